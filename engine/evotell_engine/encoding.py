@@ -56,6 +56,19 @@ def decode(blob: bytes) -> State:
     return state
 
 
+def check_keys(stored: Any, loaded: Any, path: str = "") -> None:
+    """Refuse a stored state unless what was loaded from it saves the same keys, at every depth."""
+    if isinstance(stored, dict) and isinstance(loaded, dict):
+        for key in sorted(stored.keys() ^ loaded.keys()):
+            fault = "has the unknown key" if key in stored else "lacks the key"
+            raise UnknownFormat(f"the stored state {fault} {path + key!r}")
+        for key, value in stored.items():
+            check_keys(value, loaded[key], f"{path}{key}/")
+    elif isinstance(stored, list) and isinstance(loaded, list | tuple):
+        for index, pair in enumerate(zip(stored, loaded, strict=False)):
+            check_keys(*pair, f"{path}{index}/")
+
+
 def _document_length(blob: bytes) -> int:
     if len(blob) < _HEADER.size or not blob.startswith(_MAGIC):
         raise UnknownFormat("the stored state was not written by evotell")

@@ -13,6 +13,7 @@ from evotell_engine.constraints import FeasibilityRules
 from evotell_engine.coordinates import Coordinates
 from evotell_engine.definition import Definition
 from evotell_engine.discrete import Lattice, is_discrete
+from evotell_engine.errors import UnknownFormat
 from evotell_engine.pending import Group, Pending, Source
 from evotell_engine.restarts import Restarts
 from evotell_engine.results import Results
@@ -115,7 +116,16 @@ class Search:
 
     @classmethod
     def decode(cls, definition: Definition, blob: bytes) -> "Search":
-        return cls(definition, encoding.decode(blob))
+        """Refuses a state with a missing or unknown key, which would go on as another run."""
+        state = encoding.decode(blob)
+        try:
+            search = cls(definition, state)
+        except KeyError as error:
+            raise UnknownFormat(f"the stored state lacks the key {error}") from error
+        except TypeError as error:
+            raise UnknownFormat(f"the stored state does not fit this release: {error}") from error
+        encoding.check_keys(state, search._save())
+        return search
 
     def _room(self) -> int:
         out = len(self._pending)

@@ -2,12 +2,14 @@
 
 import json
 
+import numpy as np
 import pytest
 
 import evotell
 from evotell_engine.errors import UnknownFormat
 from evotell_engine.search import Search
 from evotell_store import keys
+from tests.faults.pins import carry_on, pinned, stage_points
 from tests.faults.store_studies import (
     FOLDER,
     LARGE,
@@ -16,10 +18,14 @@ from tests.faults.store_studies import (
     advance,
     path_of,
     stage_of,
-    tell,
 )
 from tests.support.processes import eventually
 from tests.support.studies import finish, small_study, sphere
+
+
+def assert_pinned(points, name):
+    # Linear algebra rounds differently from one processor to the next.
+    np.testing.assert_allclose(points, pinned(name), rtol=1e-5, atol=1e-5)
 
 
 @pytest.mark.parametrize("path", sorted(FOLDER.glob("*.zip")), ids=lambda path: path.stem)
@@ -28,12 +34,9 @@ def test_a_stored_study_is_carried_on_to_its_end(client, name, path):
     study = client.study(name)
     before, trace = list(study.trials()), study.trace()
     done = [trial for trial in before if trial.state == "complete"]
-    out = [trial for trial in before if trial.state in ("running", "waiting")]
     assert 50 < len(done) < 100
     assert [trial.value for trial in done] == pytest.approx([sphere(trial.x) for trial in done])
-    assert set(tell(study, out)) == {"recorded"}
-    while trials := study.ask(100):
-        tell(study, trials)
+    assert_pinned(carry_on(study), path.stem)
     status, after = study.status(), list(study.trials())
     assert (status.reason, status.evaluations, len(after)) == ("budget", 100, 100)
     assert set(done) <= set(after)
@@ -49,6 +52,7 @@ def test_a_stored_search_with_a_large_budget_goes_on_in_its_stage(stage):
     advance(search, 100)
     assert stage_of(search) == stage
     assert search.trace()["evaluations"][-1] > reported
+    assert_pinned(stage_points(stage), f"auto-{stage}")
 
 
 def test_every_variant_has_a_stored_study():

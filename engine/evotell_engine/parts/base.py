@@ -23,7 +23,9 @@ class Part:
         return {each.name: getattr(self, each.name) for each in fields(self) if not each.init}
 
     def load(self, state: State) -> None:
-        vars(self).update(state)
+        for each in fields(self):
+            if not each.init:
+                setattr(self, each.name, state[each.name])
 
 
 class Control(Part, ABC):
