@@ -19,7 +19,7 @@ import numpy as np
 import psutil
 
 import evotell
-from tests.dashboard.chromium import chromium
+from tests.service.dashboard.chromium import chromium
 from tests.support.processes import Service
 
 SIZES = {"thousand": 1000, "million": 1_000_000}

@@ -8,7 +8,7 @@ import numpy as np
 
 from evotell_engine.arrays import Floats
 from evotell_engine.definition import Definition
-from evotell_engine.search import Search
+from evotell_engine.search.search import Search
 
 
 def simulate(

@@ -12,8 +12,8 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from evotell.endpoint import DEFAULT_ADDRESS, Endpoint
-from evotell.transport import Transport
+from evotell.rpc.endpoint import DEFAULT_ADDRESS, Endpoint
+from evotell.rpc.transport import Transport
 from evotell_cli import exits
 from evotell_cli.flags import add_flag, add_switch, seconds
 from evotell_engine.errors import NotFound, Unavailable
@@ -105,7 +105,7 @@ def _named_study(client: Client, arguments: argparse.Namespace) -> Study:
 @contextmanager
 def _study_of_file(path: Path, arguments: argparse.Namespace, create: bool) -> Iterator[Study]:
     from evotell.files.study_file import StudyFile
-    from evotell_cli.home import Home
+    from evotell_cli.study_dir import Home
 
     file, home = StudyFile.read(path), Home(path)
     if not (arguments.address or create or home.data.is_dir()):

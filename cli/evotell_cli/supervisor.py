@@ -10,7 +10,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from typing import Protocol
 
-from evotell_cli import tether
+from evotell_cli import parent_watch
 from evotell_engine.errors import Error
 
 log = logging.getLogger(__name__)
@@ -43,7 +43,7 @@ class WorkerProcess:
         self.ask_to_stop()
         self._process = subprocess.Popen(
             # -P: a user's own module in the current folder must not stand in for one of ours.
-            [sys.executable, "-P", "-m", "evotell_cli", "worker", tether.FLAG],
+            [sys.executable, "-P", "-m", "evotell_cli", "worker", parent_watch.FLAG],
             env=self._environment,
             stdin=subprocess.PIPE,
             stdout=subprocess.DEVNULL,

@@ -7,13 +7,13 @@ from collections.abc import Iterable, Mapping
 from types import TracebackType
 from typing import Any, Self
 
-from evotell import backups
-from evotell.endpoint import Endpoint, File
-from evotell.leases import LeaseKeeper, check_lease
-from evotell.streams import Streams
+from evotell.backup import transfer
+from evotell.backup.streams import Streams
+from evotell.rpc.encoding import text
+from evotell.rpc.endpoint import Endpoint, File
+from evotell.rpc.leases import LeaseKeeper, check_lease
+from evotell.rpc.transport import Transport
 from evotell.study import Study
-from evotell.telling import text
-from evotell.transport import Transport
 from evotell_engine.checks import shown
 from evotell_engine.definition import Definition
 from evotell_engine.errors import InvalidArgument
@@ -124,16 +124,20 @@ class Client:
         pages = self._transport.pages("ListStudies", pb.ListStudiesRequest())
         return [self._open(message) for page in pages for message in page.studies]
 
-    def backup(self, file: backups.BackupFile, names: Iterable[str] | None = None) -> list[str]:
+    def backup(self, file: transfer.BackupFile, names: Iterable[str] | None = None) -> list[str]:
         """Write these studies, or all, to a path or a binary file, and return their names.
 
         They go on running; each is saved as it stood at one instant.
         """
         chosen = None if names is None else _names(names)
-        return backups.back_up(Streams(self._transport), file, chosen)
+        return transfer.back_up(Streams(self._transport), file, chosen)
 
     def restore(
-        self, file: backups.BackupFile, names: Iterable[str] | None = None, *, replace: bool = False
+        self,
+        file: transfer.BackupFile,
+        names: Iterable[str] | None = None,
+        *,
+        replace: bool = False,
     ) -> list[str]:
         """Create these studies, or all, from a backup, and return their names.
 
@@ -141,7 +145,7 @@ class Client:
         one of the names is taken (`Conflict`), unless `replace` allows deleting that study.
         """
         chosen = None if names is None else _names(names)
-        return backups.restore(Streams(self._transport), file, chosen, replace)
+        return transfer.restore(Streams(self._transport), file, chosen, replace)
 
     def _open(self, message: pb.Study) -> Study:
         return Study(message, self._transport, self._leases, self.evaluator)

@@ -12,7 +12,7 @@ from evotell_engine.arrays import Floats
 from evotell_engine.definition import Definition
 from evotell_engine.errors import InvalidArgument
 from evotell_engine.results import Rank, Results
-from evotell_engine.search import Search
+from evotell_engine.search.search import Search
 from evotell_engine.space import Space
 
 

@@ -3,14 +3,14 @@
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any
 
-from evotell import telling
 from evotell.dataframe import to_dataframe
-from evotell.desk import Desk
-from evotell.leases import LeaseKeeper
-from evotell.reading import read_trial
+from evotell.rpc import encoding
+from evotell.rpc.decoding import read_trial
+from evotell.rpc.encoding import Trials
+from evotell.rpc.leases import LeaseKeeper
+from evotell.rpc.transport import Transport
+from evotell.rpc.trials import Desk
 from evotell.status import Status
-from evotell.telling import Trials
-from evotell.transport import Transport
 from evotell.trial import Trial
 from evotell_engine.checks import whole_number
 from evotell_engine.definition import Definition
@@ -66,12 +66,12 @@ class Study:
         the others are recorded all the same, and the error has every outcome as `.outcomes`.
         """
         leases = self._desk.leases_of(trials)
-        return self._desk.tell(telling.value_results(leases, values, constraints))
+        return self._desk.tell(encoding.value_results(leases, values, constraints))
 
     def fail(self, trial: Trials, reason: object = "", *, retry: bool = False) -> list[str]:
         """Record that a point cannot be evaluated or, with `retry`, that this attempt failed."""
         leases = self._desk.leases_of(trial)
-        return self._desk.tell([telling.failure_result(lease, reason, retry) for lease in leases])
+        return self._desk.tell([encoding.failure_result(lease, reason, retry) for lease in leases])
 
     def release(self, trials: Trials | None = None) -> int:
         """Give trials back for others to take; without any, every evaluator's. Says how many."""
@@ -141,8 +141,8 @@ class Study:
         A point is a dict like `Trial.params` or a row like `Trial.x`. A value of NaN is an earlier
         failure, which `reasons` may explain. If any point is refused, none is added.
         """
-        items = telling.additions(self.definition, points, values, constraints, reasons)
-        for part in telling.in_calls(items):
+        items = encoding.additions(self.definition, points, values, constraints, reasons)
+        for part in encoding.in_calls(items):
             self._transport.write("AddTrials", pb.AddTrialsRequest(**self._about, additions=part))
 
     def extend(self, budget: int) -> None:

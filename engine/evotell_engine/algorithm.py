@@ -5,7 +5,7 @@ constraints, the budget and the points still out are the business of `Search`, w
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from typing import Any, Protocol, TypeAlias
 
 import numpy as np
@@ -18,6 +18,19 @@ State: TypeAlias = dict[str, Any]
 Options: TypeAlias = Mapping[str, Any]
 # One generation's adaptive quantities by name, such as "mean_f" or "population".
 Report: TypeAlias = dict[str, float]
+
+
+@dataclass
+class Stateful:
+    """Fields passed to the constructor are settings. Those with `init=False` are saved state."""
+
+    def save(self) -> State:
+        return {each.name: getattr(self, each.name) for each in fields(self) if not each.init}
+
+    def load(self, state: State) -> None:
+        for each in fields(self):
+            if not each.init:
+                setattr(self, each.name, state[each.name])
 
 
 @dataclass

@@ -11,7 +11,7 @@ import numpy as np
 from evotell_engine import limits
 from evotell_engine.checks import finite_number, flag, shown, whole_number
 from evotell_engine.errors import InvalidArgument, UnknownFormat
-from evotell_engine.space import Space
+from evotell_engine.space import Space, dimension_of
 
 # What runs a search is imported late, since a client that talks to a service never needs it.
 if TYPE_CHECKING:
@@ -47,8 +47,6 @@ class Definition:
 
     def check(self) -> None:
         """Refuse an unknown algorithm, and options or sizes that it cannot run with."""
-        from evotell_engine.coordinates import dimension_of
-
         dimension = dimension_of(self.space)
         limits.check_limit(dimension, limits.MAX_COORDINATES, "coordinates to search")
         self.recipe.check(self.options, dimension, self.budget)

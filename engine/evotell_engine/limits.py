@@ -21,6 +21,8 @@ MIN_WIDTH = 1e-300
 # Whole numbers travel as doubles, which must also hold the halves between them.
 MAX_INTEGER = 10**15
 
+MAX_CELLS = 5_000_000  # members of a population times coordinates
+
 # Points proposed and not yet told. Past either limit a search waits for results.
 MAX_POINTS_OUT = 100_000
 MAX_NUMBERS_OUT = 5_000_000  # points times (coordinates + constraints)
@@ -30,3 +32,11 @@ def check_limit(amount: int, limit: int, what: str) -> None:
     """Refuse an amount past its limit. `what` is a plural, such as "parameters"."""
     if amount > limit:
         raise InvalidArgument(f"too many {what}: the limit is {limit:,}, got {amount:,}")
+
+
+def check_cells(size: int, dimension: int) -> None:
+    if size * dimension > MAX_CELLS:
+        raise InvalidArgument(
+            f"a population of {size:,} with {dimension:,} parameters exceeds {MAX_CELLS:,} cells; "
+            f"lower the option 'population' to at most {MAX_CELLS // dimension:,}"
+        )

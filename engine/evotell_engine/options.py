@@ -56,6 +56,17 @@ class Option:
         return OptionInfo(self.help, default, self.kind.text)
 
 
+@dataclass(frozen=True)
+class AlgorithmInfo:
+    """An algorithm as users see it."""
+
+    description: str
+    paper: str
+    options: Mapping[str, OptionInfo]
+    reconstruction: bool = False  # pieced together from descriptions, without the authors' own
+    synchronous_only: bool = False
+
+
 def number(low: float, high: float, *, above: bool = False) -> Kind:
     """A real number up to `high`, from `low` or from just `above` it."""
 

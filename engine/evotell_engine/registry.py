@@ -3,15 +3,12 @@
 from collections.abc import Mapping
 from typing import Protocol
 
-from evotell_engine import comparison
 from evotell_engine.algorithm import Recipe
 from evotell_engine.auto.recipe import AUTO
 from evotell_engine.checks import shown
-from evotell_engine.errors import InvalidArgument
-from evotell_engine.options import suggest
-from evotell_engine.variant import AlgorithmInfo
-from evotell_engine.variants import (
+from evotell_engine.de.variants import (
     classic,
+    genetic,
     jade,
     nl_shade,
     ram_japde,
@@ -20,6 +17,20 @@ from evotell_engine.variants import (
     success_rate,
     two_populations,
 )
+from evotell_engine.de.variants.apgsk_imode import APGSK_IMODE
+from evotell_engine.de.variants.code import CODE
+from evotell_engine.de.variants.deahcspx import DEAHCSPX
+from evotell_engine.de.variants.ea4eig.recipe import EA4EIG
+from evotell_engine.de.variants.ebo_with_cmar.recipe import EBO_WITH_CMAR
+from evotell_engine.de.variants.epsde import EPSDE
+from evotell_engine.de.variants.lshade_spacma import LSHADE_SPACMA
+from evotell_engine.de.variants.madde import MADDE
+from evotell_engine.de.variants.mls_lshade import MLS_LSHADE
+from evotell_engine.de.variants.rdex import RDE26, RDEX
+from evotell_engine.de.variants.scheduled import DN_DADE, SINDE
+from evotell_engine.de.variants.zepde import ZEPDE
+from evotell_engine.errors import InvalidArgument
+from evotell_engine.options import AlgorithmInfo, suggest
 
 __all__ = ["DEFAULT", "AlgorithmInfo", "algorithms", "get"]
 
@@ -31,6 +42,7 @@ class Entry(Recipe, Protocol):
 
 DEFAULT = AUTO.name
 
+_HOSTS = (MADDE, LSHADE_SPACMA, MLS_LSHADE, APGSK_IMODE)
 _ENTRIES: tuple[Entry, ...] = (
     AUTO,
     *classic.VARIANTS,
@@ -41,7 +53,10 @@ _ENTRIES: tuple[Entry, ...] = (
     *nl_shade.VARIANTS,
     *two_populations.VARIANTS,
     *success_rate.VARIANTS,
-    *comparison.VARIANTS,
+    *(CODE, EPSDE, SINDE, DEAHCSPX, ZEPDE, DN_DADE),
+    *(variant for host in _HOSTS for variant in (host, success_rate.with_success_rate(host))),
+    *(EA4EIG, EBO_WITH_CMAR, RDEX, RDE26),
+    *genetic.VARIANTS,
 )
 _BY_NAME = {entry.name: entry for entry in _ENTRIES}
 

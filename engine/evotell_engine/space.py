@@ -143,6 +143,22 @@ class Space:
         return rows
 
 
+def width_of(count: int) -> int:
+    """How many coordinates it takes to pick among this many choices."""
+    return (count - 1).bit_length()
+
+
+def dimension_of(space: Space) -> int:
+    # A space of fixed parameters keeps one idle coordinate, since a box needs one.
+    return max(1, sum(map(_width, space.parameters.values())))
+
+
+def _width(parameter: Parameter) -> int:
+    if isinstance(parameter, Categorical):
+        return width_of(len(parameter.choices))
+    return int(parameter.low < parameter.high)
+
+
 def _about(name: str, convert: Callable[[Any], T], item: Any, place: str = "") -> T:
     """Convert an item, naming its parameter in any refusal."""
     try:

@@ -8,7 +8,7 @@ from evotell_proto import evotell_pb2 as pb
 from evotell_proto.limits import MAX_REPLY_BYTES, MAX_WAIT_SECONDS
 from evotell_service import metrics, replies, requests
 from evotell_service.waiting import Line, WaitingRoom
-from evotell_store.results import Result
+from evotell_store.packing import Result
 from evotell_store.store import Exchange, Room, Store, Wanted
 
 # A reply that came after the caller's deadline would lease trials to nobody.

@@ -6,10 +6,10 @@ from evotell_proto import evotell_pb2 as pb
 from evotell_proto.values import ORIGINS, TRIAL_STATES
 from evotell_service import replies
 from evotell_service.activity import Activity, failure_groups, is_moving, moment
+from evotell_store.overview import Survey, spread
 from evotell_store.records import StoredTrial
 from evotell_store.snapshot import Snapshot
 from evotell_store.store import Store, StudyRef
-from evotell_store.survey import Survey, spread
 
 MOST_SAMPLED = 1000
 _SAMPLE_BYTES = 1_000_000  # a definition may fill half of a reply

@@ -16,8 +16,8 @@ from evotell_proto.values import (
     TRIAL_STATES,
     encode_values,
 )
+from evotell_store.packing import Result, Verdict
 from evotell_store.records import StoredTrial
-from evotell_store.results import Result, Verdict
 from evotell_store.snapshot import Snapshot
 from evotell_store.store import Exchange
 

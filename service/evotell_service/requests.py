@@ -12,7 +12,7 @@ from evotell_proto import evotell_pb2 as pb
 from evotell_proto import limits
 from evotell_proto.values import decode_values
 from evotell_store.keys import check_name
-from evotell_store.results import Addition, RequestKey, Result
+from evotell_store.packing import Addition, RequestKey, Result
 from evotell_store.store import StudyRef
 
 

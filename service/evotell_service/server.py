@@ -13,9 +13,9 @@ from grpc_reflection.v1alpha import reflection
 from evotell_engine.errors import Conflict
 from evotell_proto import evotell_pb2 as pb
 from evotell_proto.limits import MAX_REQUEST_BYTES
+from evotell_service.auth import Gate
 from evotell_service.backups import BackupServicer
-from evotell_service.calls import register
-from evotell_service.gate import Gate
+from evotell_service.handlers import register
 from evotell_service.servicer import StudyServicer
 from evotell_service.settings import Settings
 from evotell_service.sweeper import Sweeper

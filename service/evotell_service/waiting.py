@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
 from evotell_engine.errors import Unavailable
+from evotell_store.async_redis import Link
 from evotell_store.keys import WAKE_CHANNEL
-from evotell_store.link import Link
 
 _RECONNECT_SECONDS = 0.25
 

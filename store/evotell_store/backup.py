@@ -9,9 +9,9 @@ from collections.abc import AsyncGenerator, AsyncIterator, Iterator
 from typing import Any
 
 from evotell_store import keys
+from evotell_store.async_redis import Link
 from evotell_store.connection import RedisAddress
 from evotell_store.frames import Encoder, Piece
-from evotell_store.link import Link
 from evotell_store.store import StudyRef
 
 _PIECE_BYTES = 2**20

@@ -11,7 +11,7 @@ import redis.sentinel
 from redis.connection import parse_url
 
 from evotell_engine.errors import InvalidArgument, Unavailable
-from evotell_store.review import review
+from evotell_store.preflight import review
 
 TIMEOUT = 10.0
 CONNECT_TIMEOUT = 2.0

@@ -73,7 +73,13 @@ class EmbeddedValkey:
                     raise Conflict(f"a valkey-server still uses the data folder {self._folder}")
                 time.sleep(0.02)
             self._process = subprocess.Popen(
-                [sys.executable, "-I", "-S", Path(__file__).with_name("tether.py"), *self._command],
+                [
+                    sys.executable,
+                    "-I",
+                    "-S",
+                    Path(__file__).with_name("parent_watch.py"),
+                    *self._command,
+                ],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.DEVNULL,
                 pass_fds=[lock.fileno()],

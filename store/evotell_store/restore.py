@@ -4,15 +4,15 @@ from collections.abc import AsyncIterable
 from contextlib import suppress
 from typing import Any
 
-from evotell_engine import encoding
 from evotell_engine.definition import Definition
 from evotell_engine.errors import Error, Unavailable
+from evotell_engine.search import encoding
 from evotell_store import keys
+from evotell_store.async_redis import Argument, Link
 from evotell_store.connection import RedisAddress
 from evotell_store.frames import Decoder, Piece, damaged
 from evotell_store.ids import new_token
-from evotell_store.link import Argument, Link
-from evotell_store.results import RequestKey
+from evotell_store.packing import RequestKey
 from evotell_store.store import NO_KEY
 
 

@@ -7,7 +7,7 @@ secret instead, which finds the token and unmasks it. Redis alone tells neither.
 import hashlib
 import secrets
 
-from evotell_store.link import Link
+from evotell_store.async_redis import Link
 
 SESSION_SECONDS = 14 * 86400
 

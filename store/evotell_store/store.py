@@ -14,12 +14,11 @@ from evotell_engine.arrays import Floats
 from evotell_engine.definition import Definition
 from evotell_engine.errors import Conflict, NotFound, UnknownFormat
 from evotell_store import keys
+from evotell_store.async_redis import Argument, Link
 from evotell_store.connection import RedisAddress
 from evotell_store.dispatcher import Dispatcher
 from evotell_store.ids import new_nonce, new_token
-from evotell_store.link import Argument, Link
-from evotell_store.records import Grant, StoredTrial, unpack_grants, unpack_trial
-from evotell_store.results import (
+from evotell_store.packing import (
     MAX_EVALUATOR_BYTES,
     Addition,
     RequestKey,
@@ -29,6 +28,7 @@ from evotell_store.results import (
     pack_leases,
     pack_results,
 )
+from evotell_store.records import Grant, StoredTrial, unpack_grants, unpack_trial
 from evotell_store.snapshot import Snapshot, unpack_snapshot
 
 NO_KEY = RequestKey()
@@ -123,13 +123,13 @@ class Store:
         await self._run("delete", study, *key)
 
     async def pause(self, study: StudyRef, key: RequestKey = NO_KEY) -> None:
-        await self._change("steer", study, *key, "pause", 0)
+        await self._change("control", study, *key, "pause", 0)
 
     async def resume(self, study: StudyRef, key: RequestKey = NO_KEY) -> None:
-        await self._change("steer", study, *key, "resume", 0)
+        await self._change("control", study, *key, "resume", 0)
 
     async def extend(self, study: StudyRef, budget: int, key: RequestKey = NO_KEY) -> None:
-        await self._change("steer", study, *key, "extend", budget, new_token())
+        await self._change("control", study, *key, "extend", budget, new_token())
 
     async def exchange(
         self,

@@ -1,4 +1,4 @@
-"""Record what each stored study proposes next, so that a test notices state that is lost on loading.
+"""Record what each stored study proposes next, so that a test notices state lost on loading.
 
 A named variant's pin is written once and never again. Those of `auto` are written anew with
 `--renew-auto`, after it has been changed on purpose.
@@ -10,7 +10,7 @@ import json
 import numpy as np
 
 import evotell
-from evotell_engine.search import Search
+from evotell_engine.search.search import Search
 from tests.faults.store_studies import FOLDER, LARGE, STAGES, STUDIES, path_of
 
 PINS = FOLDER.parent / "pins" / FOLDER.name

@@ -9,9 +9,9 @@ import shutil
 from pathlib import Path
 
 import evotell
-from evotell_engine import encoding
 from evotell_engine.definition import Definition
-from evotell_engine.search import Search
+from evotell_engine.search import encoding
+from evotell_engine.search.search import Search
 from tests.support.studies import sphere
 
 FOLDER = Path(__file__).with_name("stored") / "format-1"

@@ -9,7 +9,7 @@ import pytest
 
 import evotell
 from benchmarks.faults.proxy import Proxy, Trap
-from evotell import streams
+from evotell.backup import streams
 from evotell_proto import evotell_pb2 as pb
 from evotell_proto.evotell_pb2_grpc import BackupServiceStub
 from evotell_store import keys

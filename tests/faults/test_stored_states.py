@@ -6,10 +6,10 @@ from zipfile import ZipFile
 import numpy as np
 import pytest
 
-from evotell_engine import encoding
 from evotell_engine.definition import Definition
 from evotell_engine.errors import UnknownFormat
-from evotell_engine.search import Search
+from evotell_engine.search import encoding
+from evotell_engine.search.search import Search
 from evotell_store.frames import Decoder
 from tests.faults.store_studies import FOLDER, STUDIES, path_of
 

@@ -12,7 +12,7 @@ import pytest
 
 import evotell
 from evotell_engine import limits as engine_limits
-from evotell_engine.variant import MAX_CELLS
+from evotell_engine.limits import MAX_CELLS
 from evotell_proto import evotell_pb2 as pb
 from evotell_proto import limits
 from evotell_store import keys

@@ -8,13 +8,13 @@ from contextlib import ExitStack
 import numpy as np
 
 from evotell_engine.definition import Definition
-from evotell_engine.encoding import encode
+from evotell_engine.search.encoding import encode
 from evotell_store import keys
-from evotell_store.advances import Advances, Step
 from evotell_store.backup import back_up
+from evotell_store.packing import Addition, RequestKey, Result, Verdict
 from evotell_store.restore import restore
-from evotell_store.results import Addition, RequestKey, Result, Verdict
 from evotell_store.store import Store, StudyRef, Wanted
+from evotell_store.worker_store import Advances, Step
 from tests.store.model import Model
 
 STUDY = StudyRef("modelled")

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, field
 
-from evotell_store.results import Verdict
+from evotell_store.packing import Verdict
 
 MOST_LOST = 3
 

@@ -4,10 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from evotell_engine import encoding, registry
+from evotell_engine import registry
 from evotell_engine.algorithm import Context
-from evotell_engine.parts.base import Brood
-from evotell_engine.parts.generation import Generation
+from evotell_engine.de.parts.base import Brood
+from evotell_engine.de.parts.generation import Generation
+from evotell_engine.search import encoding
 
 
 def sphere(points):

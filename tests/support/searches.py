@@ -5,7 +5,7 @@ import pytest
 
 from evotell_engine import registry
 from evotell_engine.definition import Definition
-from evotell_engine.search import Search
+from evotell_engine.search.search import Search
 
 every_algorithm = pytest.mark.parametrize("algorithm", sorted(registry.algorithms()))
 

@@ -8,9 +8,9 @@ from rq.job import JobStatus
 
 import evotell
 from evotell_store import keys
-from evotell_store.advances import Advances
 from evotell_store.embedded import EmbeddedValkey
 from evotell_store.jobs import Jobs
+from evotell_store.worker_store import Advances
 from evotell_worker.step import Stepper
 from tests.support.processes import Service, Worker, eventually
 from tests.support.studies import finish, in_process, points_of, small_study

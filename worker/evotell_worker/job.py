@@ -10,7 +10,7 @@ from functools import partial
 from rq import get_current_job
 
 from evotell_engine.errors import Error, NotFound, Unavailable, UnknownFormat
-from evotell_store.advances import Advances, Notices, Step, Work
+from evotell_store.worker_store import Advances, Notices, Step, Work
 from evotell_worker import metrics
 from evotell_worker.step import Stepper
 

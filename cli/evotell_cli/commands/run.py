@@ -20,10 +20,10 @@ from evotell_cli import exits
 from evotell_cli.commands.create import add_file_arguments
 from evotell_cli.connecting import add_connection_flags, connect
 from evotell_cli.flags import add_flag, add_json_flag, number_between
-from evotell_cli.home import Home
-from evotell_cli.narrating import Narrator, command_line, diagnosis, say
+from evotell_cli.run_log import Narrator, command_line, diagnosis, say
 from evotell_cli.showing import best_lines, headline, status_data
 from evotell_cli.signals import interrupted_once
+from evotell_cli.study_dir import Home
 from evotell_engine.errors import Error, Unavailable
 
 

@@ -19,7 +19,7 @@ from pathlib import Path
 from prometheus_client import REGISTRY
 from prometheus_client.multiprocess import MultiProcessCollector
 
-from evotell_cli import tether
+from evotell_cli import parent_watch
 from evotell_cli.flags import add_flag, add_switch, number_between, port
 from evotell_cli.logs import add_log_flags, start_logging
 from evotell_cli.supervisor import Child, running_workers, supervising
@@ -61,7 +61,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_file("--tls-client-ca", "let in only clients with a certificate from this authority")
     add_switch(parser, "--insecure", "listen beyond loopback without checking who calls")
     add_log_flags(parser)
-    tether.add_tether_flag(parser)
+    parent_watch.add_tether_flag(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -76,7 +76,7 @@ def run(arguments: argparse.Namespace) -> None:
     # Until the event loop takes over, SIGTERM unwinds the stack as Ctrl-C does.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     if arguments.exit_with_stdin:
-        tether.stop_when_stdin_closes(grace=60)
+        parent_watch.stop_when_stdin_closes(grace=60)
     with ExitStack() as stack:
         redis = _start_children(stack, arguments)
         _run_loop(_serve(settings, tokens, redis))

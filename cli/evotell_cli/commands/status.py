@@ -7,8 +7,8 @@ from evotell.status import Status
 from evotell.study import Study
 from evotell_cli.connecting import add_study_arguments, opened_study, study_file_of
 from evotell_cli.flags import add_json_flag
-from evotell_cli.home import Home
 from evotell_cli.showing import best_lines, headline, status_data
+from evotell_cli.study_dir import Home
 from evotell_cli.watching import Pace, Screen, statuses
 from evotell_engine.errors import Unavailable
 

@@ -7,7 +7,7 @@ import argparse
 import logging
 import os
 
-from evotell_cli import tether
+from evotell_cli import parent_watch
 from evotell_cli.flags import add_flag, port
 from evotell_cli.logs import add_log_flags, start_logging
 from evotell_engine.errors import InvalidArgument
@@ -20,7 +20,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_flag(parser, "--http-port", "serve /metrics and /healthz on this port", convert=port)
     add_flag(parser, "--host", "the address for that port", default="127.0.0.1")
     add_log_flags(parser)
-    tether.add_tether_flag(parser)
+    parent_watch.add_tether_flag(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -28,7 +28,7 @@ def run(arguments: argparse.Namespace) -> None:
     if not arguments.redis:
         raise InvalidArgument("a worker needs --redis URL, or EVOTELL_REDIS")
     if arguments.exit_with_stdin:
-        tether.stop_when_stdin_closes(grace=3)
+        parent_watch.stop_when_stdin_closes(grace=3)
     # The matrices are small, so more threads only fight the evaluators for cores. NumPy reads
     # these variables when it is imported, hence the late imports.
     for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):

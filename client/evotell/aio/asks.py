@@ -10,7 +10,7 @@ from concurrent.futures import Future
 from contextlib import suppress
 from functools import partial
 
-from evotell.desk import Desk
+from evotell.rpc.trials import Desk
 from evotell.study import Study
 from evotell.trial import Trial
 from evotell_engine.checks import finite_number

@@ -6,8 +6,8 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
-from evotell import telling
-from evotell.desk import Desk
+from evotell.rpc import encoding
+from evotell.rpc.trials import Desk
 from evotell.trial import Trial
 from evotell_engine.errors import Error
 from evotell_proto import evotell_pb2 as pb
@@ -111,7 +111,7 @@ class Loop:
                 results.append(_value_result(trial, evaluation))
             elif self._counts(evaluation.error):
                 lease = trial.id, trial.attempt
-                results.append(telling.failure_result(lease, evaluation.reason, evaluation.retry))
+                results.append(encoding.failure_result(lease, evaluation.reason, evaluation.retry))
             else:
                 break
         return results

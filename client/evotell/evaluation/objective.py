@@ -8,9 +8,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from evotell.desk import Desk
-from evotell.evaluation.loop import Evaluation, Loop
-from evotell.evaluation.places import (
+from evotell.evaluation.executors import (
     ChildProcesses,
     Crashed,
     Place,
@@ -19,7 +17,9 @@ from evotell.evaluation.places import (
     on_executor,
     workers_of,
 )
+from evotell.evaluation.loop import Evaluation, Loop
 from evotell.evaluation.progress import showing_progress
+from evotell.rpc.trials import Desk
 from evotell.trial import Trial
 from evotell_engine.checks import shown, whole_number
 from evotell_engine.definition import Definition

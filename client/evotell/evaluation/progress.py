@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from evotell.desk import Desk
+from evotell.rpc.trials import Desk
 from evotell_engine.errors import Error
 
 _REFRESH_SECONDS = 0.5

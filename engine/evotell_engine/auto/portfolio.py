@@ -10,20 +10,19 @@ import math
 from collections.abc import Collection
 from dataclasses import dataclass, field
 
-from evotell_engine.algorithm import Batch, Context, State
+from evotell_engine.algorithm import Batch, Context, State, Stateful
 from evotell_engine.arrays import Floats, nothing
-from evotell_engine.auto.account import RestartAccount
-from evotell_engine.auto.axes import AxisSearch
-from evotell_engine.auto.breeding import Breeding
 from evotell_engine.auto.cube import batch_limit
-from evotell_engine.auto.descent import Descent
-from evotell_engine.auto.design import first_size
-from evotell_engine.auto.opening import MOST_POINTS, Opening
-from evotell_engine.auto.roster import Roster
+from evotell_engine.auto.hybrid.design import first_size
+from evotell_engine.auto.hybrid.evolution import Breeding
+from evotell_engine.auto.landscape import Terrain
+from evotell_engine.auto.local.axis_search import AxisSearch
+from evotell_engine.auto.local.descent import Descent
+from evotell_engine.auto.restart_budget import RestartAccount
 from evotell_engine.auto.searcher import Searcher
-from evotell_engine.auto.terrain import Terrain
-from evotell_engine.parts.base import Part
-from evotell_engine.parts.population import Population
+from evotell_engine.auto.searchers import Roster
+from evotell_engine.auto.separability import MOST_POINTS, Opening
+from evotell_engine.de.parts.population import Population
 
 # Evaluations for each dimension.
 LONGEST_LEAD = 200  # or 20% of the budget, if that is more
@@ -31,7 +30,7 @@ LAST_DESCENT = 8  # or 10% of the budget, if that is less
 
 
 @dataclass
-class Portfolio(Part):
+class Portfolio(Stateful):
     context: Context
     population: int | None
     without: Collection[str]
@@ -87,7 +86,7 @@ class Portfolio(Part):
         for name, part in self._parts().items():
             part.load(state[name])
 
-    def _parts(self) -> dict[str, Part | Roster]:
+    def _parts(self) -> dict[str, Stateful | Roster]:
         return {"roster": self._roster, "terrain": self._terrain, "account": self._account}
 
     def _note_best(self, points: Floats, values: Floats) -> bool:

@@ -1,12 +1,11 @@
 """`auto` as the registry knows it: its options, and when it hands over to a published variant."""
 
 from evotell_engine.algorithm import Algorithm, Context, Options
-from evotell_engine.auto.handover import HANDOVER, Handover
-from evotell_engine.auto.runner import Runner
-from evotell_engine.limits import MAX_POINTS_OUT
-from evotell_engine.options import Option, Rule, integer, resolve, some_of
-from evotell_engine.parts.size import LEAST_SIZE
-from evotell_engine.variant import AlgorithmInfo, check_cells
+from evotell_engine.auto.adapter import Runner
+from evotell_engine.auto.stages import HANDOVER, Handover
+from evotell_engine.de.parts.size import LEAST_SIZE
+from evotell_engine.limits import MAX_POINTS_OUT, check_cells
+from evotell_engine.options import AlgorithmInfo, Option, Rule, integer, resolve, some_of
 
 PARTS = (
     "centre",

@@ -4,16 +4,15 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from evotell_engine.algorithm import Batch, Report
+from evotell_engine.algorithm import Batch, Report, Stateful
 from evotell_engine.arrays import Ints
-from evotell_engine.auto.design import STRATEGIES
-from evotell_engine.parts.base import Part
+from evotell_engine.auto.hybrid.design import STRATEGIES
 
 NAMES = (*STRATEGIES, "sample", "axis-search", "descent")
 
 
 @dataclass
-class Shares(Part):
+class Shares(Stateful):
     """Counts results by the method that proposed them."""
 
     counts: Ints = field(init=False, default_factory=lambda: np.zeros(len(NAMES), np.int64))

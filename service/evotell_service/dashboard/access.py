@@ -6,7 +6,7 @@ from aiohttp.typedefs import Handler
 from evotell_service.dashboard.responses import page, problem
 from evotell_service.settings import Settings, is_loopback
 from evotell_service.tokens import Access, Tokens, bearer
-from evotell_store.link import Link
+from evotell_store.async_redis import Link
 from evotell_store.sessions import SESSION_SECONDS, Sessions
 
 

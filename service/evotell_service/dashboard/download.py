@@ -10,7 +10,7 @@ from evotell_engine.errors import Error
 from evotell_engine.space import Space
 from evotell_engine.table import Csv, Row
 from evotell_service.activity import moment
-from evotell_service.dashboard.thrift import Pacer
+from evotell_service.dashboard.throttling import Pacer
 from evotell_store.records import StoredTrial
 from evotell_store.snapshot import Snapshot
 from evotell_store.store import Store, StudyRef

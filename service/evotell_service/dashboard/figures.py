@@ -10,9 +10,9 @@ from evotell_engine.definition import Definition
 from evotell_proto import evotell_pb2 as pb
 from evotell_service.dashboard.axes import count_axis, padded, parameter_axis, value_axis
 from evotell_service.dashboard.charts import Axis, Chart, Kind, Series
+from evotell_service.dashboard.formatting import number, shortened
 from evotell_service.dashboard.palette import RAMP
 from evotell_service.dashboard.sample import Sample
-from evotell_service.dashboard.words import number, shortened
 
 MOST_THREADS = 250
 # Where each band of ranks ends, as a share of the trials.

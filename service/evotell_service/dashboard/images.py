@@ -11,7 +11,7 @@ from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from evotell_service.dashboard import words
+from evotell_service.dashboard import formatting
 from evotell_service.dashboard.charts import Axis, Chart, Kind
 from evotell_service.dashboard.palette import PALETTE
 from evotell_service.dashboard.report import Report
@@ -81,9 +81,9 @@ def image(report: Report, suffix: str) -> bytes:
 
 def _heading(report: Report) -> str:
     used = f"{report.status.evaluations:,} of {report.status.budget:,} evaluations"
-    best = f"best {words.number(report.best.value)}" if report.best else "no value yet"
+    best = f"best {formatting.number(report.best.value)}" if report.best else "no value yet"
     flaw = " (infeasible)" if report.infeasible else ""
-    return f"{words.shortened(report.name, 50)}: {best}{flaw} after {used}"
+    return f"{formatting.shortened(report.name, 50)}: {best}{flaw} after {used}"
 
 
 def _sections(report: Report) -> list[_Section]:
@@ -104,7 +104,7 @@ def _fill(part: Any, section: _Section) -> None:
     grid = part.add_gridspec(*section.shape)
     for index, chart in enumerate(section.charts):
         axes = part.add_subplot(grid[index])
-        axes.set_title("" if section.large else words.shortened(chart.title, 36))
+        axes.set_title("" if section.large else formatting.shortened(chart.title, 36))
         _draw(axes, chart)
 
 

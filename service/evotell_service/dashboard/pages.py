@@ -15,7 +15,7 @@ from evotell_service.dashboard.download import download, row_of
 from evotell_service.dashboard.rendering import chart_library, render
 from evotell_service.dashboard.report import Report
 from evotell_service.dashboard.responses import HTML
-from evotell_service.dashboard.thrift import OLDEST_SECONDS, OLDEST_TO_OPEN_SECONDS, PageCache
+from evotell_service.dashboard.throttling import OLDEST_SECONDS, OLDEST_TO_OPEN_SECONDS, PageCache
 from evotell_service.dashboard.view import View
 from evotell_service.overview import overview, seconds_left
 from evotell_store.store import Store, StudyRef

@@ -13,7 +13,7 @@ from urllib.parse import quote
 
 import jinja2
 
-from evotell_service.dashboard import words
+from evotell_service.dashboard import formatting
 from evotell_service.dashboard.palette import palette_css
 from evotell_service.dashboard.report import Report
 
@@ -74,14 +74,21 @@ def _environment() -> jinja2.Environment:
         lstrip_blocks=True,
         auto_reload=False,
     )
-    for word in words.number, words.count, words.percent, words.duration, words.ago, words.pace:
+    for word in (
+        formatting.number,
+        formatting.count,
+        formatting.percent,
+        formatting.duration,
+        formatting.ago,
+        formatting.pace,
+    ):
         environment.filters[word.__name__] = word
     environment.filters["segment"] = lambda name: quote(name, safe="")
     environment.globals.update(
         style=_style(),
         script=_script(),
         icon=f"data:image/svg+xml,{quote(_static('icon.svg'))}",
-        nothing=words.NOTHING,
+        nothing=formatting.NOTHING,
         library=None,  # its text in a file; a served page has a `root` to load it from
         root=None,
         signed_in=False,

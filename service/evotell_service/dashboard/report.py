@@ -10,7 +10,7 @@ from evotell_engine.definition import Definition
 from evotell_engine.space import Categorical
 from evotell_proto import evotell_pb2 as pb
 from evotell_proto.values import FINISH_REASONS, STUDY_STATES
-from evotell_service.dashboard import words
+from evotell_service.dashboard import formatting
 from evotell_service.dashboard.adaptation import adaptation_charts
 from evotell_service.dashboard.axes import parameter_axis
 from evotell_service.dashboard.figures import MOST_THREADS, Figures
@@ -90,7 +90,7 @@ class Report:
     @property
     def progress_notes(self) -> list[str]:
         floor = self.figures.values.floor
-        zero = f", with 0 drawn at {words.number(floor, 2)}" if self.figures.has_zero else ""
+        zero = f", with 0 drawn at {formatting.number(floor, 2)}" if self.figures.has_zero else ""
         notes = [f"log scale{zero}"] if floor else []
         return notes + ([f"the dots are {self.sample_note}"] if self.sample_note else [])
 
@@ -102,7 +102,9 @@ class Report:
                 rows.append(BestParameter(name, value, None, ""))
             else:
                 share = float(parameter_axis(name, parameter).share([value])[0])
-                bounds = f"{words.number(parameter.low)} to {words.number(parameter.high)}"
+                bounds = (
+                    f"{formatting.number(parameter.low)} to {formatting.number(parameter.high)}"
+                )
                 rows.append(BestParameter(name, value, share, bounds))
         return rows
 

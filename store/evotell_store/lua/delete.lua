@@ -1,5 +1,5 @@
 -- flags: allow-oom
--- uses: parts
+-- uses: study_keys
 -- Deletes a study. It runs on a full Redis too, since that is how room is made.
 if recall("delete", "") then return 0 end
 load_study()

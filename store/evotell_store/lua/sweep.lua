@@ -1,4 +1,4 @@
--- uses: pulse
+-- uses: outage
 -- A service's heartbeat. It notes the end of an outage and finds the studies that need care.
 -- ARGV[1]: 1 if the service has just started or has been cut off.
 -- Returns {studies whose job may be lost, studies with an ended lease, how many are due}.

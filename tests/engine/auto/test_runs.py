@@ -6,11 +6,12 @@ import numpy as np
 import pytest
 
 from evotell import Optimizer
-from evotell_engine import encoding, registry
+from evotell_engine import registry
 from evotell_engine.auto import recipe
 from evotell_engine.definition import Definition
 from evotell_engine.errors import InvalidArgument
-from evotell_engine.search import Search
+from evotell_engine.search import encoding
+from evotell_engine.search.search import Search
 from tests.support.algorithms import Driver, sphere
 
 pytestmark = pytest.mark.filterwarnings("error")

@@ -1,5 +1,5 @@
 -- flags: no-writes
--- uses: parts trials
+-- uses: study_keys trials
 -- Reads, at one instant, all of a study that can still change. The rest of its history and the
 -- list of improvements only grow, so they are left to be read page by page.
 -- Returns {head, how many improvements, {suffix, items, ...}, {number, record, ...} of open trials}.

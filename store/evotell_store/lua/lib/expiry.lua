@@ -1,4 +1,4 @@
--- uses: attempts pulse
+-- uses: attempts outage
 -- Takes back trials whose leases have ended.
 local GRACE = 10000 -- the time that evaluators get to come back after an outage
 

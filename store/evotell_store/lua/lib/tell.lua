@@ -1,5 +1,5 @@
 -- uses: attempts
--- Records results. The verdicts are those of results.py, which also packs the items.
+-- Records results. The verdicts are those of packing.py, which also packs the items.
 local RECORDED, DUPLICATE, SUPERSEDED, REQUEUED, CONFLICT, NOT_FOUND, INVALID = 1, 2, 3, 4, 5, 6, 7
 local VALUE, FAILURE, RETRY, NOTHING = 0, 1, 2, 3
 

@@ -1,0 +1,1 @@
+"""Backup files, and the streams that fill and empty them."""

@@ -1,0 +1,155 @@
+"""Calls to a service, repeated through restarts."""
+
+import os
+import random
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import grpc
+
+from evotell.rpc.endpoint import Endpoint
+from evotell_engine.errors import Error, InvalidArgument, Unavailable
+from evotell_proto import evotell_pb2 as pb
+from evotell_proto.codes import error_of
+from evotell_proto.evotell_pb2_grpc import StudyServiceStub
+
+# The service gives Redis 10 seconds, so a call that takes longer has met a frozen service.
+_CALL_SECONDS = 15.0
+_SHORTEST_CALL_SECONDS = 3.0
+_NO_ANSWER = (grpc.StatusCode.UNAVAILABLE, grpc.StatusCode.DEADLINE_EXCEEDED)
+
+
+class Transport:
+    def __init__(self, endpoint: Endpoint, retry_for: float) -> None:
+        if not (isinstance(retry_for, int | float) and retry_for >= 0):
+            raise InvalidArgument(f"retry_for must be 0 or more seconds, got {retry_for!r}")
+        self.endpoint = endpoint
+        self.retry_for = retry_for
+        self.keys = RequestKeys()
+        self.reached = False
+        self._metadata = endpoint.metadata
+        self._channel = endpoint.open()
+        self._stub = StudyServiceStub(self._channel)  # type: ignore[no-untyped-call]
+        self._process = os.getpid()
+        self._closed = False
+
+    @property
+    def forked(self) -> bool:
+        return os.getpid() != self._process
+
+    def call(
+        self, method: str, request: Any, *, wait: float = 0, patience: float | None = None
+    ) -> Any:
+        """`wait` is how long the service may hold the call; `patience` replaces `retry_for`."""
+        patience = self.retry_for if patience is None else min(patience, self.retry_for)
+        timeout = wait + min(_CALL_SECONDS, max(patience, _SHORTEST_CALL_SECONDS))
+        retries = None
+        while True:
+            self.check_usable()
+            try:
+                return getattr(self._stub, method)(request, timeout, self._metadata)
+            except grpc.RpcError as failure:
+                retries = retries or Retries(self.endpoint.address, patience)
+                time.sleep(retries.pause_after(failure))
+
+    def write(self, method: str, request: Any, *, patience: float | None = None) -> Any:
+        """A call that takes effect once, however often it has to be sent."""
+        with self.keys.next() as key:
+            request.request_key.CopyFrom(key)
+            return self.call(method, request, patience=patience)
+
+    def pages(self, method: str, request: Any) -> Iterator[Any]:
+        while True:
+            page = self.call(method, request)
+            yield page
+            if not page.next_page_token:
+                return
+            request.page_token = page.next_page_token
+
+    def close(self) -> None:
+        self._closed = True
+        if not self.forked:
+            self._channel.close()
+
+    def check_usable(self) -> None:
+        if self.forked:
+            raise Error(
+                "this client was made before the process forked, and gRPC does not survive that: "
+                "start processes with multiprocessing's 'spawn' method and make a Client in each, "
+                "or use study.optimize(jobs=N)"
+            )
+        if self._closed:
+            raise Error("the client is closed")
+        if not self.reached:
+            self._make_contact()
+
+    def _make_contact(self) -> None:
+        """A wrong address should not take as long to show as a restart may."""
+        check = self._channel.unary_unary("/grpc.health.v1.Health/Check")
+        deadline = time.monotonic() + FIRST_CONTACT_SECONDS
+        while not self.reached:
+            try:
+                check(b"", timeout=FIRST_CONTACT_SECONDS + 2)
+            except grpc.RpcError as failure:
+                if failure.code() in _NO_ANSWER:
+                    if time.monotonic() > deadline or not self.retry_for:
+                        raise unreachable(self.endpoint.address, failure) from None
+                    time.sleep(0.1)
+                    continue
+            self.reached = True
+
+
+FIRST_CONTACT_SECONDS = 3.0
+_LONGEST_PAUSE = 1.0
+# The user's own random numbers must not depend on whether a call was repeated.
+_JITTER = random.Random()
+
+
+class Retries:
+    """The attempts of one call. Its time counts from the first failure."""
+
+    def __init__(self, address: str, patience: float) -> None:
+        self._address = address
+        self._deadline = time.monotonic() + patience
+        self._pause = 0.02
+
+    def pause_after(self, failure: grpc.RpcError) -> float:
+        """The seconds to wait before the next attempt. Raises if there should be none."""
+        error = error_of(failure.code(), failure.details())
+        if not isinstance(error, Unavailable):
+            raise error from None
+        left = self._deadline - time.monotonic()
+        if left <= 0:
+            raise Unavailable(f"the service at {self._address} is unavailable: {error}") from None
+        self._pause = min(2 * self._pause, _LONGEST_PAUSE)
+        return min(left, self._pause * _JITTER.uniform(0.5, 1))
+
+
+def unreachable(address: str, failure: grpc.RpcError) -> Unavailable:
+    cause = (failure.details() or "").rpartition("last error: ")[2]
+    return Unavailable(
+        f"cannot reach a service at {address}: start one with `evotell serve`, or check the "
+        f"address and its TLS settings ({cause})"
+    )
+
+
+class RequestKeys:
+    """Each id is used again with a higher sequence, so the service keeps one answer for each call
+    that can be under way at once, not one for each call ever made."""
+
+    def __init__(self) -> None:
+        self._free: list[pb.RequestKey] = []
+
+    @contextmanager
+    def next(self) -> Iterator[pb.RequestKey]:
+        try:
+            key = self._free.pop()
+        except IndexError:
+            key = pb.RequestKey(id=os.urandom(12).hex())
+        key.sequence += 1
+        try:
+            yield key
+        finally:
+            self._free.append(key)

@@ -1,0 +1,114 @@
+"""The parts of `auto`'s evolution: L-SHADE with a learnt basis and a pool of three strategies."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from evotell_engine.arrays import Floats
+from evotell_engine.auto.cube import MATRIX_LIMIT, batch_limit
+from evotell_engine.auto.hybrid.cma import Distribution
+from evotell_engine.auto.hybrid.surrogate import Model
+from evotell_engine.de.parts.archive import Overwritten, times_population
+from evotell_engine.de.parts.base import Brood, Control, Design, Run, Size
+from evotell_engine.de.parts.cma import sample_size
+from evotell_engine.de.parts.crossover import Binomial
+from evotell_engine.de.parts.elite import Share
+from evotell_engine.de.parts.generation import Generation
+from evotell_engine.de.parts.history import RateHistory, ScaleHistory
+from evotell_engine.de.parts.means import Lehmer
+from evotell_engine.de.parts.mutation import Pool
+from evotell_engine.de.parts.repair import Midpoint
+from evotell_engine.de.parts.sampling import universal_sample
+from evotell_engine.de.parts.selection import OneToOne, Ties
+
+# current-to-pbest/1 crossed along the parameters, the same crossed in the learnt basis, and a
+# step from the weighted mean of the last generation's best.
+STRATEGIES = ("pbest", "rotated-pbest", "mean-step")
+PBEST, ROTATED, MEAN_STEP = range(3)
+# Steps from a parent succeed easily by creeping into the nearest dip, so that counts for little.
+MEAN_STEP_CREDIT = 30
+WALLED_CREDIT = 0.5
+LEAST_SHARE = 0.03
+
+
+def first_size(dimension: int, evaluations: int, walled: bool) -> int:
+    """As large as still leaves the generations that it takes to converge: more along a wall."""
+    least = sample_size(dimension)
+    if walled:
+        least, size = least * 3 // 2, min(evaluations // (20 + 12 * dimension), 12 * dimension)
+    else:
+        size = min(evaluations // (20 + 4 * dimension), 40 * dimension)
+    return max(least, min(size, batch_limit(dimension)))
+
+
+@dataclass
+class Shrinking(Size):
+    """Down a straight line that ends with the budget, however much of it other searchers take."""
+
+    final: int
+    spent: int = field(init=False, default=0)
+
+    def resize(self, run: Run) -> None:
+        self.spent += len(run.population)
+        left = max(0, run.context.budget - run.context.evaluations)
+        size = self.final + (self.initial - self.final) * left / (left + self.spent)
+        # With fewer members than evaluators, most trials would come from generations long past.
+        run.population.keep_best(max(round(size), run.context.outstanding))
+
+
+@dataclass
+class BySquaredSuccess(Control):
+    """Shares that follow the squares of the strategies' running success rates."""
+
+    allowed: list[bool]
+    credit: float = field(init=False, default=MEAN_STEP_CREDIT)
+    rates: Floats = field(init=False, default_factory=lambda: np.full(len(STRATEGIES), 0.3))
+
+    def draw(self, brood: Brood) -> None:
+        scores = ((self.rates + 0.01) * (1, 1, self.credit)) ** 2 * self.allowed
+        shares = (scores / scores.sum() + LEAST_SHARE) * self.allowed
+        brood.tags["strategy"] = universal_sample(brood.rng, shares / shares.sum(), brood.count)
+
+    def learn(self, generation: Generation, run: Run) -> None:
+        used = generation.tags["strategy"], generation.successful("strategy")
+        tries, wins = (np.bincount(each, minlength=len(STRATEGIES)) for each in used)
+        self.rates = self.rates + (wins - tries * self.rates) / (tries + 50)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Hybrid(Design):
+    strategy: BySquaredSuccess = field()  # these three are no longer optional
+    scale: Control = field()
+    rate: Control = field()
+    distribution: Distribution
+    model: Model | None
+
+    def vary(self, brood: Brood) -> Floats:
+        for control in self.strategy, self.scale, self.rate:
+            control.draw(brood)
+        strategy, distribution = brood.tags["strategy"], self.distribution
+        steps, mask = self.mutation.mutants(brood) - brood.points, self.crossover.mask(brood)
+        rotated = distribution.from_basis(distribution.to_basis(steps) * mask)
+        trials = brood.points + np.where(strategy[:, None] == ROTATED, rotated, steps * mask)
+        drawn = np.flatnonzero(strategy == MEAN_STEP)
+        trials[drawn] = distribution.sample(brood.rng, len(drawn))
+        brood.points[drawn] = distribution.mean  # where repair takes them to have started
+        return trials
+
+
+def design(dimension: int, size: int, without: Collection[str]) -> Hybrid:
+    modelled = dimension <= MATRIX_LIMIT and "model" not in without
+    return Hybrid(
+        size=Shrinking(size, min(size, sample_size(dimension))),
+        strategy=BySquaredSuccess([name not in without for name in STRATEGIES]),
+        scale=ScaleHistory(5, 0.5),
+        rate=RateHistory(5, 0.7, Lehmer(power=1)),
+        mutation=Pool(["current-to-pbest/1+archive"] * len(STRATEGIES), Share(0.2)),
+        crossover=Binomial(),
+        repair=Midpoint(),
+        selection=OneToOne(Ties.REPLACE),
+        archive=Overwritten(times_population(1.5)),
+        distribution=Distribution(dimension),
+        model=Model(dimension) if modelled else None,
+    )

@@ -1,0 +1,117 @@
+"""A quadratic model of recent results, on which the distribution rehearses while it is right.
+
+The terms follow lq-CMA-ES (Hansen 2019), and the free generations follow saACM-ES (Loshchilov,
+Schoenauer and Sebag 2012). Neither takes evaluations one at a time, so both suit many evaluators.
+"""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.random import Generator
+
+from evotell_engine.arrays import Floats
+from evotell_engine.auto.hybrid.cma import Distribution
+from evotell_engine.de.parts.base import Part
+
+MOST_TERMS = 500  # a full quadratic up to 30 dimensions
+WINDOW = 3  # results remembered, for each term
+FITTED = 1.5  # results fitted, for each term
+TRUSTED = 0.5  # the rank correlation from which rehearsals begin
+MOST_REHEARSALS = 4
+REST = 3  # a model that is not trusted is fitted once in so many generations
+TRUST_RATE = 0.5
+
+
+@dataclass
+class Model(Part):
+    dimension: int
+    points: Floats = field(init=False)
+    values: Floats = field(init=False)
+    trust: float = field(init=False, default=0)  # a running correlation with unseen results
+    age: int = field(init=False, default=REST)  # generations since the fit
+    centre: Floats = field(init=False)
+    whitening: Floats = field(init=False)
+    coefficients: Floats | None = field(init=False, default=None)
+
+    def __post_init__(self) -> None:
+        self.points, self.values = np.empty((0, self.dimension)), np.empty(0)
+        self.centre, self.whitening = np.zeros(self.dimension), np.eye(self.dimension)
+
+    def remember(self, points: Floats, values: Floats) -> None:
+        window = max(int(WINDOW * _term_counts(self.dimension)[-1]), 2 * len(values))
+        fine = values < np.inf
+        self.points = np.concatenate([self.points, points[fine]])[-window:]
+        self.values = np.concatenate([self.values, values[fine]])[-window:]
+
+    def review(self, points: Floats, values: Floats, distribution: Distribution) -> None:
+        """Test the model on a new generation, then fit it again."""
+        if self.coefficients is not None:
+            few = slice(None, None, 1 + len(values) // 100)
+            self.trust += TRUST_RATE * (
+                kendall(self.predict(points[few]), values[few]) - self.trust
+            )
+        self.remember(points, values)
+        self.coefficients, self.age = None, self.age + 1
+        if self.trust > TRUSTED or self.age >= REST:
+            self._fit(distribution)
+
+    def rehearse(self, distribution: Distribution, size: int, rng: Generator) -> None:
+        """Advance the distribution by generations that cost no evaluation."""
+        if self.coefficients is not None:
+            for _ in range(round(MOST_REHEARSALS * (self.trust - TRUSTED) / (1 - TRUSTED))):
+                points = distribution.sample(rng, size).clip(-1, 1)
+                distribution.update(points[self.predict(points).argsort(kind="stable")])
+
+    def predict(self, points: Floats) -> Floats:
+        """Values on a scale of the model's own."""
+        assert self.coefficients is not None
+        white = (points - self.centre) @ self.whitening
+        return _terms(white, len(self.coefficients)) @ self.coefficients
+
+    def _fit(self, distribution: Distribution) -> None:
+        """Least squares with as many terms as the results support, the nearest weighing most."""
+        counts = [n for n in _term_counts(self.dimension) if 1.1 * n + 1 < len(self.values)]
+        if not counts:
+            return
+        self.age, self.centre = 0, distribution.mean
+        self.whitening = distribution.to_basis(np.eye(self.dimension)) / distribution.deviations
+        white = (self.points - self.centre) @ self.whitening
+        size = max(int(FITTED * counts[-1]) + 2, len(white) // 2)
+        rows = (white**2).sum(axis=1).argsort(kind="stable")[:size]
+        weights = np.linspace(1, 0.05, len(rows))
+        heights = self.values[rows] - self.values[rows].min()
+        design = _terms(white[rows], counts[-1]) * weights[:, None]
+        self.coefficients = _least_squares(design, weights * heights / heights.max())
+
+
+def kendall(predicted: Floats, told: Floats) -> float:
+    """Pairs in the same order less pairs in the other, as a share of the pairs that told apart."""
+    ranks = np.unique(told, return_inverse=True)[1]
+    order = np.sign(ranks[:, None] - ranks)
+    agreement = np.nansum(order * np.sign(predicted[:, None] - predicted))
+    return float(agreement / max(1, np.count_nonzero(order)))
+
+
+def _term_counts(dimension: int) -> list[int]:
+    """Of a linear model, a quadratic one without products, and a full one."""
+    counts = dimension + 1, 2 * dimension + 1, (dimension + 1) * (dimension + 2) // 2
+    return [count for count in counts if count <= MOST_TERMS]
+
+
+def _terms(points: Floats, count: int) -> Floats:
+    columns = [np.ones((len(points), 1)), points, points**2]
+    if count > 2 * points.shape[1] + 1:
+        first, second = np.tri(points.shape[1], k=-1, dtype=np.bool_).nonzero()
+        columns.append(points[:, first] * points[:, second])
+    return np.concatenate(columns, axis=1)[:, :count]
+
+
+def _least_squares(design: Floats, targets: Floats) -> Floats | None:
+    """By the normal equations, which are accurate enough on whitened points and much faster."""
+    gram = design.T @ design
+    np.fill_diagonal(gram, gram.diagonal() * (1 + 1e-10))
+    try:
+        solution = np.asarray(np.linalg.solve(gram, design.T @ targets), np.float64)
+    except np.linalg.LinAlgError:
+        return None
+    return solution if np.isfinite(solution).all() else None

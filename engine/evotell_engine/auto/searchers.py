@@ -1,0 +1,41 @@
+"""The searchers at work, each under a key that is never used again."""
+
+from collections.abc import Callable, Collection
+
+from evotell_engine.algorithm import Context, State
+from evotell_engine.auto.hybrid.evolution import Breeding
+from evotell_engine.auto.local.axis_search import AxisSearch
+from evotell_engine.auto.local.descent import Descent
+from evotell_engine.auto.searcher import Searcher
+from evotell_engine.auto.separability import Opening
+
+
+class Roster:
+    def __init__(self, context: Context, without: Collection[str]) -> None:
+        self.launched = 0  # and so the latest key
+        self.active: dict[int, Searcher] = {}
+        self._blanks: dict[str, Callable[[], Searcher]] = {
+            Opening.kind: lambda: Opening(context),
+            AxisSearch.kind: lambda: AxisSearch(context),
+            Descent.kind: lambda: Descent(context),
+            Breeding.kind: lambda: Breeding(context, without),
+        }
+
+    def launch(self, searcher: Searcher) -> int:
+        self.launched += 1
+        self.active[self.launched] = searcher
+        return self.launched
+
+    def retire_finished(self) -> dict[int, Searcher]:
+        finished = [key for key, searcher in self.active.items() if searcher.finished]
+        return {key: self.active.pop(key) for key in finished}
+
+    def save(self) -> State:
+        active = [[key, searcher.kind, searcher.save()] for key, searcher in self.active.items()]
+        return {"launched": self.launched, "active": active}
+
+    def load(self, state: State) -> None:
+        self.launched = state["launched"]
+        for key, kind, saved in state["active"]:
+            self.active[key] = self._blanks[kind]()
+            self.active[key].load(saved)

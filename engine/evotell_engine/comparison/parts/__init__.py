@@ -1,1 +1,0 @@
-"""Parts that only the comparison variants use."""

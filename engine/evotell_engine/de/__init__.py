@@ -1,0 +1,1 @@
+"""Differential evolution: its loops, the parts that variants share, and the variants."""

@@ -1,0 +1,156 @@
+"""The roles that a part can fill, and the design that puts one part in each."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, fields
+
+import numpy as np
+
+from evotell_engine.algorithm import Batch, Context, Stateful
+from evotell_engine.arrays import Bools, Floats, Ints
+from evotell_engine.de.parts.generation import Generation, Tags
+from evotell_engine.de.parts.population import Population
+
+
+@dataclass
+class Part(Stateful):
+    """One piece of a variant."""
+
+    def learn(self, generation: Generation, run: "Run") -> None:
+        """Adapt to one generation's results, before the population is resized."""
+
+
+class Control(Part, ABC):
+    @abstractmethod
+    def draw(self, brood: "Brood") -> None:
+        """Tag each trial with its "strategy", its scale factor "f" or its crossover rate "cr"."""
+
+
+class Mutation(Part, ABC):
+    names: Sequence[str]  # of its strategies, which the tag "strategy" indexes
+    least_size: int
+
+    @abstractmethod
+    def mutants(self, brood: "Brood") -> Floats: ...
+
+
+class Crossover(Part, ABC):
+    @abstractmethod
+    def mask(self, brood: "Brood") -> Bools:
+        """Which coordinates come from the mutant: (trials, dimension)."""
+
+    def cross(self, mutants: Floats, brood: "Brood") -> Floats:
+        return np.where(self.mask(brood), mutants, brood.points)
+
+
+class Repair(Part, ABC):
+    @abstractmethod
+    def apply(self, trials: Floats, brood: "Brood") -> Floats:
+        """The trials, all inside the box."""
+
+
+class Selection(Part, ABC):
+    @abstractmethod
+    def brood(self, run: "Run", limit: int) -> "Brood":
+        """Choose the parents of the next 1 to `limit` trials."""
+
+    @abstractmethod
+    def compete(self, run: "Run", batch: Batch, values: Floats) -> tuple[Floats, Bools]:
+        """Let the winners in. Gives the value that each trial had to beat, and its success."""
+
+    def quota(self, run: "Run") -> int:
+        """How many results make a generation."""
+        return len(run.population)
+
+    def admit(self, run: "Run", points: Floats, values: Floats, size: int) -> None:
+        """Take points that have no parent, and keep the best `size` members."""
+        run.population.add(points, values)
+        run.population.keep_best(size)
+
+
+@dataclass
+class Size(Part):
+    """A population of constant size. Subclasses resize it."""
+
+    initial: int
+
+    @property
+    def smallest(self) -> int:
+        return self.initial
+
+    @property
+    def largest(self) -> int:
+        return self.initial
+
+    def resize(self, run: "Run") -> None:
+        """Called at the end of each generation."""
+
+
+@dataclass
+class Archive(Part):
+    """Points kept beside the population. This one keeps none; subclasses do."""
+
+    points: Floats = field(init=False, default_factory=lambda: np.empty((0, 0)))
+
+    def add(self, points: Floats, values: Floats, run: "Run") -> None:
+        """Called by selection."""
+
+    def trim(self, run: "Run") -> None:
+        """Called after the population is resized."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Design:
+    """One run's parts."""
+
+    size: Size
+    strategy: Control | None = None  # needed only for a pool of several
+    scale: Control | None
+    rate: Control | None
+    mutation: Mutation
+    crossover: Crossover
+    repair: Repair
+    selection: Selection
+    archive: Archive = field(default_factory=Archive)
+
+    def vary(self, brood: "Brood") -> Floats:
+        """Trials before repair. Draws the parameters that the brood does not have yet."""
+        for tag, control in ("strategy", self.strategy), ("f", self.scale), ("cr", self.rate):
+            if control is not None and tag not in brood.tags:
+                control.draw(brood)
+        return self.crossover.cross(self.mutation.mutants(brood), brood)
+
+    def parts(self) -> dict[str, Part]:
+        """Each part once, those inside others too, by a path such as "rate.inner"."""
+        unique = {id(part): (path, part) for path, part in _walk(self, "")}
+        return dict(unique.values())
+
+
+def _walk(owner: Design | Part, prefix: str) -> Iterator[tuple[str, Part]]:
+    for each in fields(owner):
+        if isinstance(part := getattr(owner, each.name), Part):
+            yield prefix + each.name, part
+            yield from _walk(part, f"{prefix}{each.name}.")
+
+
+@dataclass
+class Run:
+    """What parts may read of a run."""
+
+    context: Context
+    design: Design
+    population: Population
+    success_rate: float = 0.5  # of the last generation
+
+
+class Brood:
+    """Trials in the making, one for each row of `parents`."""
+
+    def __init__(self, run: Run, parents: Ints, tags: Tags, *, retry: bool = False) -> None:
+        self.run = run
+        self.parents = parents
+        self.tags = tags
+        self.retry = retry  # whether these replace trials that left the box
+        self.count = len(parents)
+        self.rng = run.context.rng
+        self.points: Floats = run.population.points.take(parents, axis=0)

@@ -1,0 +1,149 @@
+"""Ways to mix a mutant with its parent."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.random import Generator
+
+from evotell_engine.arrays import Bools, Floats, Ints
+from evotell_engine.de.parts.base import Brood, Crossover
+from evotell_engine.de.parts.cec_box import units
+from evotell_engine.de.parts.donors import with_archive
+from evotell_engine.de.parts.sampling import indices
+from evotell_engine.de.parts.schedules import nearest
+
+
+def binomial_mask(rng: Generator, rates: Floats, dimension: int) -> Bools:
+    """Each coordinate with its trial's rate, and one for certain (Storn and Price 1997).
+
+    `rates` is (trials,), or (trials, dimension) to give each coordinate its own.
+    """
+    count = len(rates)
+    mask = rng.random((count, dimension)) < rates.reshape(count, -1)
+    mask[np.arange(count), indices(rng, dimension, count)] = True
+    return mask
+
+
+def exponential_mask(rng: Generator, rates: Floats, dimension: int, *, wrap: bool = True) -> Bools:
+    """Neighbouring coordinates from a random one on, each further one with the trial's rate."""
+    count = len(rates)
+    offsets: Ints = np.arange(dimension) - indices(rng, dimension, count)[:, None]
+    if wrap:
+        offsets %= dimension
+    # The run reaches offset k with probability rate**k, so one number decides its length.
+    with np.errstate(divide="ignore", invalid="ignore"):
+        reach = np.where(rates < 1, np.log1p(-rng.random(count)) / np.log(rates), dimension)
+    return (offsets >= 0) & (offsets <= reach[:, None])
+
+
+@dataclass
+class Binomial(Crossover):
+    record_share: bool = False  # whether "cr" becomes the share of coordinates actually taken
+
+    def mask(self, brood: Brood) -> Bools:
+        dimension = brood.run.context.dimension
+        mask = binomial_mask(brood.rng, brood.tags["cr"], dimension)
+        if self.record_share:
+            brood.tags["cr"] = mask.sum(axis=1) / dimension
+        return mask
+
+
+class Exponential(Crossover):
+    def mask(self, brood: Brood) -> Bools:
+        return exponential_mask(brood.rng, brood.tags["cr"], brood.run.context.dimension)
+
+
+class BlockOrBinomial(Crossover):
+    """One coin for each batch (NL-SHADE-RSP).
+
+    Heads is exponential crossover without wrapping. Tails is binomial crossover at a rate that
+    ignores CR: 0 for half the run, then rising to 1.
+    """
+
+    def mask(self, brood: Brood) -> Bools:
+        rng, context = brood.rng, brood.run.context
+        if "block" not in brood.tags:
+            coins = rng.random(brood.count if brood.retry else 1) < 0.5
+            brood.tags["block"] = coins if brood.retry else coins.repeat(brood.count)
+        block = brood.tags["block"]
+        mask = np.empty((brood.count, context.dimension), np.bool_)
+        if len(rates := brood.tags["cr"][block]):
+            mask[block] = exponential_mask(rng, rates, context.dimension, wrap=False)
+        if others := brood.count - len(rates):
+            rates = np.full(others, 2 * context.progress - 1)
+            mask[~block] = binomial_mask(rng, rates, context.dimension)
+        return mask
+
+
+def sparing_mask(rng: Generator, rates: Floats, dimension: int) -> Bools:
+    """Each coordinate with its trial's rate, and one for certain only if chance took none."""
+    mask = rng.random((len(rates), dimension)) < rates[:, None]
+    empty = np.flatnonzero(~mask.any(axis=1))
+    mask[empty, indices(rng, dimension, len(empty))] = True
+    return mask
+
+
+class Sparing(Crossover):
+    def mask(self, brood: Brood) -> Bools:
+        return sparing_mask(brood.rng, brood.tags["cr"], brood.run.context.dimension)
+
+
+class Whole(Crossover):
+    """The mutant is the trial."""
+
+    def mask(self, brood: Brood) -> Bools:
+        return np.ones(brood.points.shape, np.bool_)
+
+
+class MostlyBlocks(Crossover):
+    """One coin for each batch: exponential, or else binomial at the batch's lowest CR (IMODE)."""
+
+    def mask(self, brood: Brood) -> Bools:
+        rng, rates, dimension = brood.rng, brood.tags["cr"], brood.run.context.dimension
+        if rng.random() < 0.3:
+            return binomial_mask(rng, np.full(brood.count, rates.min()), dimension)
+        return exponential_mask(rng, rates, dimension, wrap=False)
+
+
+class Tapered(Crossover):
+    """CR falls away on both sides of a random coordinate, as fast as the tag "taper" says (EBO)."""
+
+    def mask(self, brood: Brood) -> Bools:
+        rng, dimension = brood.rng, brood.run.context.dimension
+        offsets = (np.arange(dimension) - indices(rng, dimension, brood.count)[:, None]) % dimension
+        distances = np.minimum(offsets, dimension - 1 - offsets) / dimension
+        rates = brood.tags["cr"][:, None] * np.exp(-brood.tags["taper"][:, None] * distances)
+        return binomial_mask(rng, rates, dimension)
+
+
+@dataclass(kw_only=True)
+class WithElite(Binomial):
+    """Now and then one of the best points gives what the parent would have given (MadDE)."""
+
+    chance: float
+    # Of population and archive together, although only the former is ranked. It starts at double.
+    share: float
+
+    def cross(self, mutants: Floats, brood: Brood) -> Floats:
+        partners = brood.points
+        if len(rows := np.flatnonzero(brood.rng.random(brood.count) < self.chance)):
+            pool, order = with_archive(brood.run), brood.run.population.order()
+            ranked = np.concatenate([order, np.arange(len(order), len(pool))])
+            size = max(2, nearest(len(pool) * self.share * (2 - brood.run.context.progress)))
+            partners = partners.copy()
+            partners[rows] = pool[ranked[indices(brood.rng, min(size, len(pool)), len(rows))]]
+        return np.where(self.mask(brood), mutants, partners)
+
+
+@dataclass(kw_only=True)
+class Jittered(Binomial):
+    """Some trials get Cauchy noise on all that they keep of the parent (RDEx)."""
+
+    chance: float
+
+    def cross(self, mutants: Floats, brood: Brood) -> Floats:
+        rng, context, kept = brood.rng, brood.run.context, brood.points.copy()
+        rows = np.flatnonzero(rng.random(brood.count) < self.chance)
+        noise = np.tan(np.pi * (rng.random((len(rows), context.dimension)) - 0.5))
+        kept[rows] += 0.1 * units(context) * noise
+        return np.where(self.mask(brood), mutants, kept)

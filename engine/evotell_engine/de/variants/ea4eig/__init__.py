@@ -1,0 +1,1 @@
+"""EA4eig and its four methods. Start reading at `recipe`."""

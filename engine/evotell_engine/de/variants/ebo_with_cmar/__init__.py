@@ -1,0 +1,1 @@
+"""EBOwithCMAR and its three phases. Start reading at `recipe`."""

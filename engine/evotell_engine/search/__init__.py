@@ -1,0 +1,1 @@
+"""One study's bookkeeping around an algorithm. Start reading at `search`."""

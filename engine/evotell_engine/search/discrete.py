@@ -1,0 +1,116 @@
+"""A wholly discrete space, in which no point is proposed twice.
+
+A repeat is moved to a point nearby that is new, so a population that has converged goes on to
+search the neighbourhood of its best point.
+"""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from evotell_engine.arrays import Floats, Ints
+from evotell_engine.search.seen import Keys, Seen
+from evotell_engine.space import Categorical, Space
+
+# Up to this many points, which is 16 MiB of bits, each has its own key; beyond, keys are hashes.
+SLOTS = 2**27
+_NEAR_TRIES = 12
+_RANDOM_TRIES = 64
+_SCAN = 2**14
+
+
+def is_discrete(space: Space) -> bool:
+    return bool((space.whole | (space.lower == space.upper)).all())
+
+
+class Lattice:
+    """The points of a discrete space, and which of them are taken.
+
+    Inside, a point is a row of digits: each parameter's distance from its lowest value.
+    """
+
+    def __init__(self, space: Space, rng: np.random.Generator) -> None:
+        self._lower, self._rng = space.lower, rng
+        self._sizes = (space.upper - space.lower).astype(np.int64) + 1
+        self._free = np.flatnonzero(self._sizes > 1)
+        self._unordered = np.array([isinstance(p, Categorical) for p in space.parameters.values()])
+        # 64 free parameters already make a space that no budget can use up.
+        self._size = math.prod(self._sizes[self._free[:64]].tolist())
+        self._numbered = self._size <= SLOTS
+        self.seen = Seen(min(self._size, SLOTS))
+
+    @property
+    def left(self) -> int:
+        return self._size - self.seen.count
+
+    def mark(self, rows: Floats) -> None:
+        self.seen.add(self._keys(self._digits(rows)))
+
+    def claim(self, rows: Floats) -> Floats:
+        """Mark the rows, first moving each one that is taken. There must be enough `left`."""
+        wanted = self._digits(rows)
+        digits = wanted.copy()
+        repeats = np.flatnonzero(~self.seen.add(self._keys(wanted)))
+        for attempt in range(_NEAR_TRIES + (1 if self._numbered else _RANDOM_TRIES)):
+            if not len(repeats):
+                break
+            near = attempt < _NEAR_TRIES
+            digits[repeats] = self._near(wanted[repeats], attempt) if near else self._any(repeats)
+            repeats = repeats[~self.seen.add(self._keys(digits[repeats]))]
+        if len(repeats) and self._numbered:
+            digits[repeats] = self._claim_by_scan(len(repeats))
+        return self._lower + digits
+
+    def _near(self, digits: Ints, attempt: int) -> Ints:
+        """Change one parameter by one step at first, and more and further with each attempt."""
+        rng, rows, moved = self._rng, np.arange(len(digits)), digits.copy()
+        for _ in range(1 + attempt // 3):
+            columns = rng.choice(self._free, len(rows))
+            sizes = self._sizes[columns]
+            reach = np.where(self._unordered[columns], sizes - 1, 2 ** (attempt // 2))
+            stepped = moved[rows, columns] + rng.integers(1, reach + 1) * rng.choice(
+                [-1, 1], len(rows)
+            )
+            # Choices wrap around, so that each other one is as likely; integers stop at a bound.
+            inside = np.clip(stepped, 0, sizes - 1)
+            moved[rows, columns] = np.where(self._unordered[columns], stepped % sizes, inside)
+        return moved
+
+    def _any(self, repeats: Ints) -> Ints:
+        return self._rng.integers(self._sizes, size=(len(repeats), len(self._sizes)))
+
+    def _claim_by_scan(self, count: int) -> Ints:
+        """Find the last free points of a space that is nearly used up."""
+        found: Keys = np.empty(0, np.uint32)
+        for keys in self._all_keys():
+            found = np.append(found, self._rng.permutation(keys[~self.seen.has(keys)]))[:count]
+            if len(found) == count:
+                break
+        self.seen.add(found)
+        return found[:, None] // self._place_values() % self._sizes
+
+    def _all_keys(self) -> Iterator[Keys]:
+        for start in self._rng.permutation(range(0, self._size, _SCAN)):
+            yield np.arange(start, min(start + _SCAN, self._size), dtype=np.uint32)
+
+    def _digits(self, rows: Floats) -> Ints:
+        return (rows - self._lower).astype(np.int64)
+
+    def _keys(self, digits: Ints) -> Keys:
+        if self._numbered:
+            return (digits @ self._place_values()).astype(np.uint32)
+        weights = _scrambled(np.arange(1, digits.shape[1] + 1, dtype=np.uint64)) | np.uint64(1)
+        return _scrambled(digits.astype(np.uint64) @ weights).astype(np.uint32)
+
+    def _place_values(self) -> Ints:
+        return np.asarray(self._sizes.cumprod() // self._sizes)
+
+
+def _scrambled(numbers: NDArray[np.uint64]) -> NDArray[np.uint64]:
+    """The output function of SplitMix64 (Steele, Lea and Flood 2014). Stored keys depend on it."""
+    numbers = numbers * np.uint64(0x9E3779B97F4A7C15)
+    for shift, factor in (30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB):
+        numbers = (numbers ^ numbers >> np.uint64(shift)) * np.uint64(factor)
+    return numbers ^ numbers >> np.uint64(31)

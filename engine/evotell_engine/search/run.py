@@ -1,0 +1,70 @@
+"""One run of the algorithm within a search. Most searches have only one."""
+
+from dataclasses import asdict
+
+import numpy as np
+
+from evotell_engine.algorithm import Batch, Context, Options, Recipe, Report, State
+from evotell_engine.arrays import Floats
+from evotell_engine.search.stall import StallWatch
+
+
+class Leg:
+    """An algorithm with its context, which this keeps current."""
+
+    def __init__(self, recipe: Recipe, context: Context, options: Options) -> None:
+        self.context = context
+        self.population: int | None = None  # as last reported
+        self._planned, self._options = context.budget, options
+        self._algorithm = recipe.start(context, options)
+        self._watch = StallWatch()
+
+    @property
+    def stalled(self) -> bool:
+        return self.population is not None and self._watch.stalled(self.population)
+
+    def propose(self, limit: int) -> Batch:
+        batch = self._algorithm.propose(limit)
+        self.context.outstanding += len(batch)
+        return batch
+
+    def absorb(self, batch: Batch, scores: Floats, lowest: float) -> None:
+        self.context.outstanding -= len(batch)
+        self._algorithm.absorb(batch, scores)
+        self._watch.observe(len(batch), lowest, float(scores.max()))
+
+    def adopt(self, points: Floats, scores: Floats) -> None:
+        """Failed points are left out, since they could only take the place of a useful sample."""
+        useful = scores < np.inf
+        if useful.any():
+            self._algorithm.adopt(points[useful], scores[useful])
+
+    def take_reports(self) -> list[Report]:
+        reports = self.context.reports.copy()
+        self.context.reports.clear()
+        if reports and "population" in reports[-1]:
+            self.population = int(reports[-1]["population"])
+        return reports
+
+    def save(self) -> State:
+        return {
+            "planned": self._planned,
+            "options": dict(self._options),
+            "budget": self.context.budget,
+            "evaluations": self.context.evaluations,
+            "outstanding": self.context.outstanding,
+            "population": self.population,
+            "watch": asdict(self._watch),
+            "algorithm": self._algorithm.save(),
+        }
+
+    @classmethod
+    def load(cls, recipe: Recipe, context: Context, state: State) -> "Leg":
+        # Defaults may depend on the budget, so it starts with the one that it first had.
+        context.budget = state["planned"]
+        leg = cls(recipe, context, state["options"])
+        context.budget, context.evaluations = state["budget"], state["evaluations"]
+        context.outstanding, leg.population = state["outstanding"], state["population"]
+        leg._watch = StallWatch(**state["watch"])
+        leg._algorithm.load(state["algorithm"])
+        return leg

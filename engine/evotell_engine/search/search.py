@@ -1,0 +1,200 @@
+"""One study's search: the bookkeeping between the user's points and an algorithm's."""
+
+from dataclasses import asdict
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from evotell_engine import limits
+from evotell_engine.algorithm import Batch, State
+from evotell_engine.arrays import Floats, Ints
+from evotell_engine.checks import whole_number
+from evotell_engine.definition import Definition
+from evotell_engine.errors import UnknownFormat
+from evotell_engine.results import Results
+from evotell_engine.search import encoding
+from evotell_engine.search.coordinates import Coordinates
+from evotell_engine.search.discrete import Lattice, is_discrete
+from evotell_engine.search.pending import Group, Pending, Source
+from evotell_engine.search.restarts import Restarts
+from evotell_engine.search.scoring import FeasibilityRules
+from evotell_engine.search.trace import Trace
+
+
+class Search:
+    """Proposes points and absorbs their results, in a worker or in the user's process alike.
+
+    Every point has a serial, counted from 0, and is out until its result is absorbed. Points are
+    rows like `Trial.x`.
+    """
+
+    def __init__(self, definition: Definition, state: State | None = None) -> None:
+        if definition.seed is None:
+            raise ValueError("a search needs a settled definition")
+        self.definition = definition
+        self.budget = definition.budget
+        self.count = 0  # points so far, and so the next serial
+        self._spent = 0  # those of them that use budget
+        self._evaluations = 0  # those of these that have been absorbed
+        self._waits = definition.recipe.synchronous_only
+        self._rng = np.random.default_rng(definition.seed)
+        self._box = Coordinates(definition.space, definition.seed)
+        distinct = is_discrete(definition.space) and not definition.noisy
+        self._lattice = Lattice(definition.space, self._rng) if distinct else None
+        self._pending, self._rules, self._trace = Pending(), FeasibilityRules(), Trace()
+        self._restarts = Restarts(definition, self._box, self._rng)
+        self._restarts.allowed = distinct or definition.constraints > 0
+        if state is None:
+            self._leg = self._restarts.first_leg(self.budget)
+        else:
+            self._load(state)
+
+    @property
+    def exhausted(self) -> bool:
+        """Whether every point of a discrete space has been proposed or included."""
+        return self._lattice is not None and self._lattice.left <= 0
+
+    def propose(self) -> Floats:
+        """The next batch. Empty if budget or space is used up, or if results must come first."""
+        room = self._room()
+        if room <= 0:
+            return np.empty((0, len(self.definition.space)))
+        if self._restarts.allowed and self._leg.stalled:
+            self._restart()
+        batch = self._leg.propose(room)
+        rows = self._box.to_user(batch.points)
+        if self._lattice is not None:
+            wanted, rows = rows, self._lattice.claim(rows)
+            batch = Batch(self._box.moved(batch.points, wanted, rows, self._rng), batch.tags)
+        self._send(batch, "algorithm")
+        self._file_reports()
+        return rows
+
+    def include(self, points: Floats, *, charged: bool) -> None:
+        """Take the user's points: to try, if `charged` to the budget, or else already evaluated."""
+        if not len(points):
+            return
+        if self._lattice is not None:
+            self._lattice.mark(points)
+        self._send(Batch(self._box.from_user(points, self._rng)), "start" if charged else "earlier")
+        # The user's points may be too much alike for a population made of them to get anywhere.
+        self._restarts.allowed = True
+
+    def absorb(
+        self, serials: ArrayLike, values: ArrayLike, constraints: ArrayLike | None = None
+    ) -> None:
+        """Take results for any of the points out, with the user's sign and NaN for a failure."""
+        results = Results.checked(self.definition, values, constraints)
+        self.absorb_results(np.asarray(serials, dtype=np.int64), results)
+
+    def absorb_results(self, serials: Ints, results: Results) -> None:
+        """`absorb`, for a caller that has checked the results for its own use."""
+        results.check_count(len(serials))
+        order = serials.argsort(kind="stable")
+        groups = self._pending.remove(serials[order])
+        # Scored batch by batch, so that it is all one whether batches arrive together or in turn.
+        for group in groups:
+            rows, order = order[: len(group.serials)], order[len(group.serials) :]
+            self._absorb_group(group, self._scores(results, rows))
+
+    def extend(self, budget: int) -> None:
+        """Raise the budget to this new total."""
+        added = whole_number(budget, "the new budget", self.budget, limits.MAX_BUDGET) - self.budget
+        if not added:
+            return
+        self.budget += added
+        self._leg.context.budget += added
+        self._restarts.allowed = True
+        if self._restarts.outgrown(self._leg, self.budget - self._evaluations):
+            self._restart()
+
+    def trace(self) -> dict[str, list[float]]:
+        """The algorithm's reports over the whole run, as columns beside "evaluations"."""
+        return self._trace.columns()
+
+    def encode(self) -> bytes:
+        return encoding.encode(self._save())
+
+    @classmethod
+    def decode(cls, definition: Definition, blob: bytes) -> "Search":
+        """Refuses a state with a missing or unknown key, which would go on as another run."""
+        state = encoding.decode(blob)
+        try:
+            search = cls(definition, state)
+        except KeyError as error:
+            raise UnknownFormat(f"the stored state lacks the key {error}") from error
+        except TypeError as error:
+            raise UnknownFormat(f"the stored state does not fit this release: {error}") from error
+        encoding.check_keys(state, search._save())
+        return search
+
+    def _room(self) -> int:
+        out = len(self._pending)
+        if out and self._waits:
+            return 0
+        width = len(self._box.lower) + self.definition.constraints
+        most = min(limits.MAX_POINTS_OUT, limits.MAX_NUMBERS_OUT // width)
+        room = min(self.budget - self._spent, most - out)
+        return room if self._lattice is None else min(room, self._lattice.left)
+
+    def _send(self, batch: Batch, source: Source) -> None:
+        group = Group(np.arange(self.count, self.count + len(batch)), batch, source)
+        self._pending.groups.append(group)
+        self.count += len(batch)
+        self._spent += group.cost
+
+    def _scores(self, results: Results, rows: Ints) -> Floats:
+        """What the algorithm minimizes; infinity for a failure."""
+        if results.violations is None:
+            return np.fmin(results.losses[rows], np.inf)
+        return self._rules.scores(results.losses[rows], results.violations[rows])
+
+    def _absorb_group(self, group: Group, scores: Floats) -> None:
+        self._evaluations += group.cost
+        self._leg.context.evaluations += group.cost
+        points, milestones = group.batch.points, self._restarts.milestones
+        if group.source == "algorithm":
+            row = scores.argmin()
+            milestones.offer(points[row], float(scores[row]))
+            self._leg.absorb(group.batch, scores, float(scores[row]))
+        else:
+            milestones.offer_history(points, scores)
+            # A replaced run's points would only pull its successor back to where that one stalled.
+            if group.source != "replaced":
+                self._leg.adopt(points, scores)
+        self._file_reports()
+
+    def _file_reports(self) -> None:
+        for report in self._leg.take_reports():
+            self._trace.record(report, self._evaluations)
+
+    def _restart(self) -> None:
+        self._pending.disown()
+        self._leg = self._restarts.next_leg(self.budget - self._evaluations)
+
+    def _save(self) -> State:
+        return {
+            "budget": self.budget,
+            "count": self.count,
+            "spent": self._spent,
+            "evaluations": self._evaluations,
+            "rng": self._rng.bit_generator.state,
+            "seen": None if self._lattice is None else self._lattice.seen.save(),
+            "pending": self._pending.save(),
+            "rules": asdict(self._rules),
+            "trace": self._trace.save(),
+            "restarts": self._restarts.save(),
+            "leg": self._leg.save(),
+        }
+
+    def _load(self, state: State) -> None:
+        self.budget, self.count = state["budget"], state["count"]
+        self._spent, self._evaluations = state["spent"], state["evaluations"]
+        self._rng.bit_generator.state = state["rng"]
+        if self._lattice is not None:
+            self._lattice.seen.load(state["seen"])
+        self._pending.load(state["pending"])
+        self._rules = FeasibilityRules(**state["rules"])
+        self._trace.load(state["trace"])
+        self._restarts.load(state["restarts"])
+        self._leg = self._restarts.stored_leg(state["leg"])

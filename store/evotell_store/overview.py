@@ -1,0 +1,77 @@
+"""Looks over a study in a few short reads, however long its history is."""
+
+import struct
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from evotell_store.records import StoredTrial, unpack_trial
+from evotell_store.store import Store, StudyRef
+
+MOST_RUNNING = 1000
+MOST_IMPROVEMENTS = 400
+# Redis and the event loop do nothing else during a read, so each is kept to a millisecond or so.
+_TRIALS_A_READ = 128
+_IMPROVEMENT = struct.Struct("<Id?")
+_GOLDEN_RATIO = 0.6180339887498949
+
+
+class Improvement(NamedTuple):
+    evaluations: int  # the budget used by then
+    value: float
+    feasible: bool
+
+
+@dataclass(frozen=True)
+class Survey:
+    store: Store
+    study: StudyRef
+    length: int  # of the history
+    running: list[int]
+    failures: list[int]  # the latest, newest first
+    improvements: list[Improvement]
+
+    @classmethod
+    async def take(
+        cls, store: Store, study: StudyRef, improvements: int = MOST_IMPROVEMENTS
+    ) -> "Survey":
+        reply = await store.link.run("overview", study.name, *study, MOST_RUNNING, improvements)
+        length, running, failures, packed = reply
+        steps = list(map(Improvement._make, _IMPROVEMENT.iter_unpack(packed)))
+        return cls(store, study, length, list(map(int, running)), list(map(int, failures)), steps)
+
+    async def trials(self, numbers: Sequence[int]) -> list[StoredTrial]:
+        found: list[StoredTrial] = []
+        while piece := numbers[len(found) : len(found) + _TRIALS_A_READ]:
+            trials, _ = await self.store.read(self.study, piece)
+            if not trials:
+                break
+            found += trials
+        return found
+
+    async def records(self, numbers: Sequence[int]) -> list[StoredTrial]:
+        """These trials, each with an empty point."""
+        found: list[StoredTrial] = []
+        for piece in _pieces(numbers):
+            packed = np.asarray(piece, "<f8").tobytes()
+            records = await self.store.link.run("records", self.study.name, *self.study, packed)
+            found += (unpack_trial(*pair, b"") for pair in zip(piece, records, strict=False))
+        return found
+
+
+def spread(length: int, most: int) -> list[int]:
+    """At most `most` numbers below `length`: one from each of that many equal stretches.
+
+    The stretches double as the history grows, so a live plot keeps its points in between. The
+    place within a stretch varies, or a stride could pick one member of the population throughout.
+    """
+    stride = 1 << max(0, (length - 1) // most).bit_length()
+    places = (np.arange(0, length, stride) // stride * _GOLDEN_RATIO % 1 * stride).astype(int)
+    numbers = np.arange(0, length, stride) + places
+    return [int(number) for number in numbers[numbers < length]]
+
+
+def _pieces(numbers: Sequence[int]) -> Iterator[Sequence[int]]:
+    return (numbers[at : at + _TRIALS_A_READ] for at in range(0, len(numbers), _TRIALS_A_READ))

@@ -1,0 +1,138 @@
+"""The worker's view of Redis: load a due study, commit its next batch, and stay near it."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import redis
+from redis.client import PubSub
+from redis.exceptions import NoScriptError
+
+from evotell_engine.arrays import Floats
+from evotell_engine.errors import NotFound
+from evotell_store import keys
+from evotell_store.connection import TIMEOUT
+from evotell_store.ids import new_nonce, new_token
+from evotell_store.jobs import Jobs
+from evotell_store.packing import MAX_REASON_BYTES, clip
+from evotell_store.scripts import script, translate
+from evotell_store.trace import pack_trace
+
+
+@dataclass(frozen=True)
+class Work:
+    """A due study, as of one revision."""
+
+    revision: str
+    budget: int
+    waited: float  # seconds since it fell due
+    definition: str  # empty if the worker holds this revision in memory, and so is the state
+    state: bytes  # empty before the first batch
+    additions: list[bytes]  # for each call since, a byte for each point: 1 if it uses budget
+    inbox: list[bytes]  # rows of doubles: number, value, constraints
+
+
+@dataclass(frozen=True)
+class Step:
+    """What the algorithm made of it."""
+
+    state: bytes
+    trace: dict[str, list[float]]
+    points: Floats
+    exhausted: bool
+
+
+class Advances:
+    def __init__(self, client: redis.Redis) -> None:
+        self._client = client
+        self.jobs = Jobs(client)
+
+    def load(self, name: str, held: str = "") -> Work | None:
+        """None if the study is not due. `held` is the revision that the caller has in memory."""
+        if not (reply := self._run("load", name, held)):
+            return None
+        revision, budget, waited, definition, state, additions, inbox = reply
+        return Work(
+            revision.decode(), budget, waited / 1000, definition.decode(), state, additions, inbox
+        )
+
+    def points(self, name: str, first: int, count: int) -> Floats:
+        """Points never change, so they need not be read with the rest."""
+        rows: list[Any] = []
+        while len(rows) < count:
+            segment, start = divmod(first + len(rows), keys.SEGMENT)
+            key = keys.part(name, f"points:{segment}")
+            with _translated(name):
+                found = self._client.lrange(key, start, start + count - len(rows) - 1)
+            if not found:
+                raise NotFound(f"the study {name!r} has been deleted")
+            rows += found
+        return np.frombuffer(b"".join(rows), "<f8").reshape(count, -1).copy()
+
+    def commit(self, name: str, work: Work, step: Step) -> str | None:
+        """The new revision, or None if another change came first and nothing was written."""
+        revision = new_token()
+        committed = self._run(
+            "commit",
+            name,
+            work.revision,
+            revision,
+            step.state,
+            pack_trace(step.trace),
+            step.points.astype("<f8", copy=False).tobytes(),
+            new_nonce(),
+            len(work.inbox),
+            int(step.exhausted),
+        )
+        return revision if committed else None
+
+    def attend(self, name: str) -> None:
+        """Show that a long step is still under way."""
+        self._run("heartbeat", name)
+
+    def leave(self, name: str, revision: str = "", error: str = "") -> None:
+        """Stop attending. With an error, fail the study if it is still at that revision."""
+        if self._run("leave", name, revision, clip(error, MAX_REASON_BYTES)):
+            with _translated(name):
+                self.jobs.enqueue([name])
+
+    def others_wait(self) -> bool:
+        with _translated():
+            return self.jobs.queue.count > 0
+
+    @contextmanager
+    def notices(self) -> Iterator["Notices"]:
+        """Hear which studies fall due."""
+        with _translated(), self._client.pubsub() as subscription:
+            subscription.subscribe(keys.DUE_CHANNEL)
+            subscription.get_message(timeout=TIMEOUT)  # until it is confirmed, notices are missed
+            yield Notices(subscription)
+
+    def _run(self, name: str, study: str, *arguments: str | bytes | int) -> Any:
+        code = script(name)
+        call = (1, keys.head(study), study, "", *arguments)
+        with _translated(study):
+            try:
+                return self._client.execute_command("EVALSHA", code.sha, *call)
+            except NoScriptError:
+                return self._client.execute_command("EVAL", code.source, *call)
+
+
+class Notices:
+    def __init__(self, subscription: PubSub) -> None:
+        self._subscription = subscription
+
+    def next(self, timeout: float) -> str | None:
+        """The name of the next study to fall due."""
+        message = self._subscription.get_message(timeout=timeout)
+        return message["data"].decode() if message and message["type"] == "message" else None
+
+
+@contextmanager
+def _translated(study: str = "") -> Iterator[None]:
+    try:
+        yield
+    except (redis.RedisError, OSError) as error:
+        raise translate(error, study) from error

@@ -1,0 +1,42 @@
+import pytest
+
+import evotell
+from tests.service.dashboard.chromium import chromium
+from tests.service.dashboard.scenes import wing
+from tests.support.tools import require
+
+
+# Not for the session: Playwright keeps an event loop running, which `asyncio.run` would refuse.
+@pytest.fixture(scope="module")
+def browser():
+    with chromium(require("chromium")) as running:
+        yield running
+
+
+@pytest.fixture
+def page(browser):
+    """Its test fails on a script error, a breach of the policy or a request to another host."""
+    with browser.new_context(viewport={"width": 1280, "height": 900}) as context:
+        context.set_default_timeout(60_000)
+        opened, troubles = context.new_page(), []
+        opened.on("pageerror", lambda error: troubles.append(error.stack))
+        opened.on("console", lambda note: _is_harmless(note) or troubles.append(note.text))
+        opened.on("request", lambda sent: _is_local(sent.url) or troubles.append(sent.url))
+        yield opened
+    assert not troubles
+
+
+@pytest.fixture(scope="session")
+def finished(service):
+    """A study with every kind of parameter and some failures, for tests that only look."""
+    with evotell.Client(service.address, evaluator="node-1") as client:
+        yield wing(client, "dashboard-wing")
+
+
+def _is_harmless(note):
+    """Some tests stop their service, and reading pixels draws a warning."""
+    return note.type != "error" or "Failed to load resource" in note.text
+
+
+def _is_local(url):
+    return url.startswith(("http://127.0.0.1:", "https://127.0.0.1:", "file:", "data:"))
