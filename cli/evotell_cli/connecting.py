@@ -96,21 +96,21 @@ def _named_study(client: Client, arguments: argparse.Namespace) -> Study:
     try:
         return client.study(arguments.name)
     except (Unavailable, NotFound) as error:
-        if arguments.address or not (home := next(Path().glob("*.evotell"), None)):
+        if arguments.address or not (study_dir := next(Path().glob("*.evotell"), None)):
             raise
-        advice = f"For a study of `evotell run`, give its file, such as {home.stem}.toml"
+        advice = f"For a study of `evotell run`, give its file, such as {study_dir.stem}.toml"
         raise type(error)(f"{error}. {advice}") from None
 
 
 @contextmanager
 def _study_of_file(path: Path, arguments: argparse.Namespace, create: bool) -> Iterator[Study]:
     from evotell.files.study_file import StudyFile
-    from evotell_cli.study_dir import Home
+    from evotell_cli.study_dir import StudyDir
 
-    file, home = StudyFile.read(path), Home(path)
-    if not (arguments.address or create or home.data.is_dir()):
+    file, study_dir = StudyFile.read(path), StudyDir(path)
+    if not (arguments.address or create or study_dir.data.is_dir()):
         raise NotFound(
             f"{path} has not been run here; if its study is at a service, give --address"
         )
-    with connect(arguments) if arguments.address else home.joining() as client:
+    with connect(arguments) if arguments.address else study_dir.joining() as client:
         yield file.create(client) if create else client.study(file.name)

@@ -9,7 +9,7 @@ import time
 FLAG = "--exit-with-stdin"
 
 
-def add_tether_flag(parser: argparse.ArgumentParser) -> None:
+def add_parent_watch_flag(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(FLAG, action="store_true", help=argparse.SUPPRESS)
 
 
@@ -23,4 +23,4 @@ def stop_when_stdin_closes(grace: float) -> None:
         time.sleep(grace)
         os._exit(1)
 
-    threading.Thread(target=watch, name="tether", daemon=True).start()
+    threading.Thread(target=watch, name="parent-watch", daemon=True).start()

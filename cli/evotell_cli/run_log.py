@@ -17,7 +17,7 @@ from evotell.trial import Trial
 from evotell_cli.showing import printable
 
 
-class Narrator:
+class RunLog:
     def __init__(self) -> None:
         self.has_bar = sys.stderr.isatty()
         # By thread. A job takes no trial before its last result is acknowledged.

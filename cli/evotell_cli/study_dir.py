@@ -16,7 +16,7 @@ from evotell_engine.errors import Conflict, Error
 _GONE_SECONDS = 5  # nothing restarts a service that ended with its command
 
 
-class Home:
+class StudyDir:
     def __init__(self, study_file: Path) -> None:
         self.folder = study_file.with_name(study_file.stem + HOME_SUFFIX)
         self.data = self.folder / "data"

@@ -9,7 +9,7 @@ from evotell.rpc.decoding import read_trial
 from evotell.rpc.encoding import Trials
 from evotell.rpc.leases import LeaseKeeper
 from evotell.rpc.transport import Transport
-from evotell.rpc.trials import Desk
+from evotell.rpc.trials import TrialClient
 from evotell.status import Status
 from evotell.trial import Trial
 from evotell_engine.checks import whole_number
@@ -33,7 +33,7 @@ class Study:
         self.uid = message.uid
         self._about: dict[str, Any] = {"study": message.name, "uid": message.uid}
         self._transport = transport
-        self._desk = Desk(message, transport, leases, evaluator)
+        self._trials = TrialClient(message, transport, leases, evaluator)
 
     def __repr__(self) -> str:
         return f"Study({self.name!r})"
@@ -41,12 +41,12 @@ class Study:
     @property
     def definition(self) -> Definition:
         """Its space, algorithm, seed and so on. For the current budget, see `status`."""
-        return self._desk.definition
+        return self._trials.definition
 
     @property
     def lease(self) -> float:
         """The seconds that a trial is leased for when it is asked from a shell."""
-        return self._desk.study_lease
+        return self._trials.study_lease
 
     def ask(
         self, count: int = 1, *, timeout: float | None = None, lease: float | None = None
@@ -57,7 +57,7 @@ class Study:
         fixed at that many seconds and outlive the client, so that another process can tell.
         Raises `TimeoutError` if no trial was ready within `timeout` seconds.
         """
-        return self._desk.ask(count, timeout=timeout, lease=lease)
+        return self._trials.ask(count, timeout=timeout, lease=lease)
 
     def tell(self, trials: Trials, values: Any, *, constraints: Any = None) -> list[str]:
         """Record a value for one trial or id, or for each of several. NaN fails a trial.
@@ -65,18 +65,20 @@ class Study:
         Returns each one's outcome: "recorded", "duplicate" or "superseded". If some are refused,
         the others are recorded all the same, and the error has every outcome as `.outcomes`.
         """
-        leases = self._desk.leases_of(trials)
-        return self._desk.tell(encoding.value_results(leases, values, constraints))
+        leases = self._trials.leases_of(trials)
+        return self._trials.tell(encoding.value_results(leases, values, constraints))
 
     def fail(self, trial: Trials, reason: object = "", *, retry: bool = False) -> list[str]:
         """Record that a point cannot be evaluated or, with `retry`, that this attempt failed."""
-        leases = self._desk.leases_of(trial)
-        return self._desk.tell([encoding.failure_result(lease, reason, retry) for lease in leases])
+        leases = self._trials.leases_of(trial)
+        return self._trials.tell(
+            [encoding.failure_result(lease, reason, retry) for lease in leases]
+        )
 
     def release(self, trials: Trials | None = None) -> int:
         """Give trials back for others to take; without any, every evaluator's. Says how many."""
         if trials is not None:
-            return self._desk.release(trials)
+            return self._trials.release(trials)
         request = pb.ReleaseLeasesRequest(**self._about, all=True)
         return int(self._transport.write("ReleaseLeases", request).released)
 
@@ -102,7 +104,7 @@ class Study:
         """
         from evotell.evaluation.objective import optimize
 
-        optimize(self._desk, fn, jobs, vectorized, executor, progress)
+        optimize(self._trials, fn, jobs, vectorized, executor, progress)
         return self.best()
 
     def best(self) -> Trial | None:
@@ -110,7 +112,7 @@ class Study:
         return self.status().best
 
     def status(self) -> Status:
-        return self._desk.status()
+        return self._trials.status()
 
     def trials(self) -> Iterator[Trial]:
         """Every trial that was handed out or has a result, oldest first, read page by page."""

@@ -93,7 +93,7 @@ class Algorithm(Protocol):
         """Continue from a saved state. Called on a fresh start with the same options."""
 
 
-class Recipe(Protocol):
+class AlgorithmFactory(Protocol):
     """A named algorithm in the registry."""
 
     @property

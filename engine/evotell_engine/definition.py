@@ -15,7 +15,7 @@ from evotell_engine.space import Space, dimension_of
 
 # What runs a search is imported late, since a client that talks to a service never needs it.
 if TYPE_CHECKING:
-    from evotell_engine.algorithm import Recipe
+    from evotell_engine.algorithm import AlgorithmFactory
 
 FORMAT = 1
 
@@ -40,7 +40,7 @@ class Definition:
             object.__setattr__(self, name, value)
 
     @property
-    def recipe(self) -> "Recipe":
+    def recipe(self) -> "AlgorithmFactory":
         from evotell_engine import registry
 
         return registry.get(self.algorithm)

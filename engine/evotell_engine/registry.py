@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Protocol
 
-from evotell_engine.algorithm import Recipe
+from evotell_engine.algorithm import AlgorithmFactory
 from evotell_engine.auto.recipe import AUTO
 from evotell_engine.checks import shown
 from evotell_engine.de.variants import (
@@ -35,7 +35,7 @@ from evotell_engine.options import AlgorithmInfo, suggest
 __all__ = ["DEFAULT", "AlgorithmInfo", "algorithms", "get"]
 
 
-class Entry(Recipe, Protocol):
+class Entry(AlgorithmFactory, Protocol):
     @property
     def info(self) -> AlgorithmInfo: ...
 
@@ -61,7 +61,7 @@ _ENTRIES: tuple[Entry, ...] = (
 _BY_NAME = {entry.name: entry for entry in _ENTRIES}
 
 
-def get(name: str) -> Recipe:
+def get(name: str) -> AlgorithmFactory:
     if not isinstance(name, str) or name not in _BY_NAME:
         raise InvalidArgument(f"unknown algorithm {shown(name)}; {suggest(name, _BY_NAME)}")
     return _BY_NAME[name]

@@ -7,9 +7,9 @@ from evotell_engine.errors import InvalidArgument, StudyFailed
 from evotell_proto import evotell_pb2 as pb
 from evotell_proto.limits import MAX_REPLY_BYTES, MAX_WAIT_SECONDS
 from evotell_service import metrics, replies, requests
-from evotell_service.waiting import Line, WaitingRoom
+from evotell_service.waiting import AskWaiters, WaitQueue
 from evotell_store.packing import Result
-from evotell_store.store import Exchange, Room, Store, Wanted
+from evotell_store.store import Exchange, ReplyLimit, Store, Wanted
 
 # A reply that came after the caller's deadline would lease trials to nobody.
 _DEADLINE_MARGIN = 0.25
@@ -27,9 +27,9 @@ async def tell(store: Store, request: pb.TellRequest) -> pb.TellResponse:
 class Ask:
     """One call of Ask."""
 
-    def __init__(self, store: Store, room: WaitingRoom, request: pb.AskRequest) -> None:
+    def __init__(self, store: Store, waiters: AskWaiters, request: pb.AskRequest) -> None:
         self._store = store
-        self._room = room
+        self._waiters = waiters
         self._request = request
         self._study = requests.study_of(request)
         self._key = requests.key_of(request.request_key)
@@ -38,7 +38,7 @@ class Ask:
         self._wanted = Wanted(
             requests.count_of(request.count, 1, "trials"),
             requests.lease_of(request.lease_seconds),
-            Room(space_left, request.with_params),
+            ReplyLimit(space_left, request.with_params),
         )
 
     async def answer(self, time_remaining: float | None) -> pb.AskResponse:
@@ -47,26 +47,26 @@ class Ask:
         if self._request.with_params:
             study = await self._store.describe(self._study)
             self._study, space = self._study._replace(uid=study.uid), study.definition.space
-        with self._room.line(self._study.name) as line:
-            seen = line.changes
+        with self._waiters.queue(self._study.name) as queue:
+            seen = queue.changes
             first = last = await self._look(self._results)
             if self._must_wait(first):
                 with metrics.WAITING_ASKS.track_inprogress():
-                    last = await self._wait(line, seen, deadline) or first
-        if last.state == "failed" and not last.grants:
+                    last = await self._wait(queue, seen, deadline) or first
+        if last.state == "failed" and not last.leased:
             raise StudyFailed(f"the study {self._study.name!r} has failed: {last.error}")
         response = replies.ask_response(last, space)
         response.receipts.extend(replies.receipts(self._results, first))
         return response
 
-    async def _wait(self, line: Line, seen: int, deadline: float) -> Exchange | None:
+    async def _wait(self, queue: WaitQueue, seen: int, deadline: float) -> Exchange | None:
         try:
-            async with asyncio.timeout_at(deadline) as limit, line.head:
-                while not self._room.closing:
-                    await line.wait_for_change(seen)
-                    if self._room.closing:
+            async with asyncio.timeout_at(deadline) as limit, queue.head:
+                while not self._waiters.closing:
+                    await queue.wait_for_change(seen)
+                    if self._waiters.closing:
                         break
-                    seen = line.changes
+                    seen = queue.changes
                     # The deadline must not cut off a script that may be leasing trials.
                     limit.reschedule(None)
                     if not self._must_wait(exchange := await self._look()):
@@ -84,7 +84,7 @@ class Ask:
         return exchange
 
     def _must_wait(self, exchange: Exchange) -> bool:
-        return not exchange.grants and exchange.state in ("active", "paused")
+        return not exchange.leased and exchange.state in ("active", "paused")
 
     def _patience(self, time_remaining: float | None) -> float:
         given = self._request.HasField("wait_seconds")
@@ -97,9 +97,9 @@ class Ask:
 
 
 def _count(exchange: Exchange) -> None:
-    if exchange.grants:
-        metrics.ASKED.inc(len(exchange.grants))
+    if exchange.leased:
+        metrics.ASKED.inc(len(exchange.leased))
     if exchange.lost_leases:
         metrics.EXPIRED_LEASES.inc(exchange.lost_leases)
-    for verdict in set(exchange.verdicts):
-        metrics.TOLD[verdict].inc(exchange.verdicts.count(verdict))
+    for outcome in set(exchange.outcomes):
+        metrics.TOLD[outcome].inc(exchange.outcomes.count(outcome))

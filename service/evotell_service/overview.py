@@ -6,7 +6,7 @@ from evotell_proto import evotell_pb2 as pb
 from evotell_proto.values import ORIGINS, TRIAL_STATES
 from evotell_service import replies
 from evotell_service.activity import Activity, failure_groups, is_moving, moment
-from evotell_store.overview import Survey, spread
+from evotell_store.overview import OverviewReader, spread
 from evotell_store.records import StoredTrial
 from evotell_store.snapshot import Snapshot
 from evotell_store.store import Store, StudyRef
@@ -19,25 +19,25 @@ _FEWEST_IMPROVEMENTS = 4
 
 async def overview(store: Store, ref: StudyRef) -> pb.GetOverviewResponse:
     study = await store.describe(ref)
-    survey = await Survey.take(store, StudyRef(study.name, study.uid))
-    activity = await _activity(study, survey, _LATEST)
+    reader = await OverviewReader.take(store, StudyRef(study.name, study.uid))
+    activity = await _activity(study, reader, _LATEST)
     size = _sample_size(study)
-    numbers = spread(survey.length, size)
-    sample = await survey.trials(numbers)
-    failed = await survey.trials(sorted(set(survey.failures[: size // 5]).difference(numbers)))
+    numbers = spread(reader.length, size)
+    sample = await reader.trials(numbers)
+    failed = await reader.trials(sorted(set(reader.failures[: size // 5]).difference(numbers)))
     series = pb.GetAdaptationResponse.Series
     return pb.GetOverviewResponse(
         study=replies.study_message(study),
         read_time=moment(activity.now),
-        trial_count=survey.length,
+        trial_count=reader.length,
         sample=[_sampled(trial) for trial in sample if trial.in_history],
-        sampled=len(sample) < survey.length,
-        improvements=[pb.Improvement(**step._asdict()) for step in survey.improvements],
+        sampled=len(sample) < reader.length,
+        improvements=[pb.Improvement(**step._asdict()) for step in reader.improvements],
         adaptation=[series(name=name, values=values) for name, values in study.trace.items()],
         evaluations_per_second=activity.rate,
         seconds_left=activity.seconds_left,
         evaluators=activity.evaluators(),
-        failures=failure_groups(await survey.records(survey.failures)),
+        failures=failure_groups(await reader.records(reader.failures)),
         failed_sample=map(_sampled, failed),
     )
 
@@ -46,14 +46,14 @@ async def seconds_left(store: Store, study: Snapshot) -> float | None:
     """A rougher figure than the overview's, cheap enough for a list of studies."""
     if not is_moving(study, time.time()):
         return None
-    survey = await Survey.take(store, StudyRef(study.name, study.uid), _FEWEST_IMPROVEMENTS)
-    return (await _activity(study, survey, _LATEST_IN_A_LIST)).seconds_left
+    reader = await OverviewReader.take(store, StudyRef(study.name, study.uid), _FEWEST_IMPROVEMENTS)
+    return (await _activity(study, reader, _LATEST_IN_A_LIST)).seconds_left
 
 
-async def _activity(study: Snapshot, survey: Survey, results: int) -> Activity:
+async def _activity(study: Snapshot, reader: OverviewReader, results: int) -> Activity:
     # With many evaluators, the last trials are all still running.
-    first = max(0, survey.length - results - 2 * len(survey.running))
-    trials = await survey.records(sorted({*range(first, survey.length), *survey.running}))
+    first = max(0, reader.length - results - 2 * len(reader.running))
+    trials = await reader.records(sorted({*range(first, reader.length), *reader.running}))
     return Activity(study, trials, time.time())
 
 

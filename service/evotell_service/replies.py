@@ -16,7 +16,7 @@ from evotell_proto.values import (
     TRIAL_STATES,
     encode_values,
 )
-from evotell_store.packing import Result, Verdict
+from evotell_store.packing import Outcome, Result
 from evotell_store.records import StoredTrial
 from evotell_store.snapshot import Snapshot
 from evotell_store.store import Exchange
@@ -24,12 +24,12 @@ from evotell_store.store import Exchange
 RECEIPT_BYTES = 200  # the most that one takes in a reply
 
 _RECEIPTS = {
-    int(verdict): pb.Receipt(outcome=OUTCOMES.number[verdict.name.lower()]) for verdict in Verdict
+    int(outcome): pb.Receipt(outcome=OUTCOMES.number[outcome.name.lower()]) for outcome in Outcome
 }
 _COMPLAINTS = {
-    Verdict.CONFLICT: "trial {id} already has another result from this attempt, which stands",
-    Verdict.NOT_FOUND: "the study has no trial {id}",
-    Verdict.INVALID: "trial {id} needs a number as its value, with {count} constraint values",
+    Outcome.CONFLICT: "trial {id} already has another result from this attempt, which stands",
+    Outcome.NOT_FOUND: "the study has no trial {id}",
+    Outcome.INVALID: "trial {id} needs a number as its value, with {count} constraint values",
 }
 
 
@@ -76,14 +76,14 @@ def trial_message(trial: StoredTrial, space: Space | None) -> pb.Trial:
 
 
 def ask_response(exchange: Exchange, space: Space | None) -> pb.AskResponse:
-    if not exchange.grants:
+    if not exchange.leased:
         finished = exchange.state == "finished"
         return pb.AskResponse(
             availability=pb.AVAILABILITY_FINISHED if finished else pb.AVAILABILITY_TRY_AGAIN
         )
     response = pb.AskResponse(availability=pb.AVAILABILITY_READY, lease_seconds=exchange.lease)
     add = response.trials.add
-    for trial_id, number, attempt, origin, x in exchange.grants:
+    for trial_id, number, attempt, origin, x in exchange.leased:
         add(
             id=trial_id,
             attempt=attempt,
@@ -97,10 +97,10 @@ def ask_response(exchange: Exchange, space: Space | None) -> pb.AskResponse:
 
 
 def receipts(results: Sequence[Result], exchange: Exchange) -> list[pb.Receipt]:
-    answers = [_RECEIPTS[verdict] for verdict in exchange.verdicts]
-    for index, verdict in enumerate(exchange.verdicts):
-        if verdict >= Verdict.CONFLICT:
-            detail = _COMPLAINTS[Verdict(verdict)].format(
+    answers = [_RECEIPTS[outcome] for outcome in exchange.outcomes]
+    for index, outcome in enumerate(exchange.outcomes):
+        if outcome >= Outcome.CONFLICT:
+            detail = _COMPLAINTS[Outcome(outcome)].format(
                 id=f"{results[index].trial_id!a:.60}", count=exchange.constraints
             )
             answers[index] = pb.Receipt(outcome=answers[index].outcome, detail=detail)

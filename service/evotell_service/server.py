@@ -13,14 +13,14 @@ from grpc_reflection.v1alpha import reflection
 from evotell_engine.errors import Conflict
 from evotell_proto import evotell_pb2 as pb
 from evotell_proto.limits import MAX_REQUEST_BYTES
-from evotell_service.auth import Gate
+from evotell_service.auth import AuthInterceptor
 from evotell_service.backups import BackupServicer
 from evotell_service.handlers import register
 from evotell_service.servicer import StudyServicer
 from evotell_service.settings import Settings
 from evotell_service.sweeper import Sweeper
 from evotell_service.tokens import Tokens
-from evotell_service.waiting import WaitingRoom
+from evotell_service.waiting import AskWaiters
 from evotell_service.web import create_app
 from evotell_store.connection import RedisAddress
 from evotell_store.store import Store
@@ -50,15 +50,19 @@ async def serving(
 ) -> AsyncIterator[Ports]:
     """Serve while the block runs. Leaving it drains: calls under way are answered first."""
     async with AsyncExitStack() as stack:
-        store, room = Store(redis, replicas=settings.wait_replicas), WaitingRoom()
+        store, waiters = Store(redis, replicas=settings.wait_replicas), AskWaiters()
         stack.push_async_callback(store.close)
         sweeper = Sweeper(store, _SERVICES)
         await sweeper.sweep()
 
         app = create_app(store, settings, tokens, lambda: sweeper.ready)
         http_port = await stack.enter_async_context(_http(settings, app))
-        server = grpc.aio.server(interceptors=[Gate(tokens)] if tokens else [], options=_OPTIONS)
-        register(server, pb.DESCRIPTOR.services_by_name["StudyService"], StudyServicer(store, room))
+        server = grpc.aio.server(
+            interceptors=[AuthInterceptor(tokens)] if tokens else [], options=_OPTIONS
+        )
+        register(
+            server, pb.DESCRIPTOR.services_by_name["StudyService"], StudyServicer(store, waiters)
+        )
         backups = BackupServicer(redis, settings.wait_replicas)
         register(server, pb.DESCRIPTOR.services_by_name["BackupService"], backups)
         health_pb2_grpc.add_HealthServicer_to_server(sweeper.health, server)
@@ -68,9 +72,9 @@ async def serving(
         port = _bind(server, settings)
         await server.start()
         stack.push_async_callback(server.stop, _DRAIN_SECONDS)
-        stack.callback(room.close)
+        stack.callback(waiters.close)
         stack.push_async_callback(sweeper.drain)
-        for duty in sweeper.run(), room.listen(store.link), store.link.follow_master():
+        for duty in sweeper.run(), waiters.listen(store.link), store.link.follow_master():
             stack.push_async_callback(_cancel, asyncio.create_task(duty))
         yield Ports(port, http_port)
 

@@ -22,14 +22,14 @@ from evotell_service.requests import (
     number_of,
     study_of,
 )
-from evotell_service.waiting import WaitingRoom
-from evotell_store.store import Room, Store, StudyRef
+from evotell_service.waiting import AskWaiters
+from evotell_store.store import ReplyLimit, Store, StudyRef
 
 Call: TypeAlias = "grpc.aio.ServicerContext[Any, Any]"
 
 
 class StudyServicer:
-    def __init__(self, store: Store, room: WaitingRoom) -> None:
+    def __init__(self, store: Store, room: AskWaiters) -> None:
         self._store = store
         self._room = room
 
@@ -117,7 +117,7 @@ class StudyServicer:
             study, space = study._replace(uid=described.uid), described.definition.space
         first = number_of(request.page_token)
         numbers = range(first, first + count_of(request.page_size, 1000, "trials"))
-        room = Room(limits.MAX_REPLY_BYTES, request.with_params)
+        room = ReplyLimit(limits.MAX_REPLY_BYTES, request.with_params)
         trials, count = await self._store.read(study, numbers, room)
         end = first + len(trials)
         return pb.ListTrialsResponse(

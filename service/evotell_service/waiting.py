@@ -5,13 +5,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
 from evotell_engine.errors import Unavailable
-from evotell_store.async_redis import Link
+from evotell_store.async_redis import AsyncRedis
 from evotell_store.keys import WAKE_CHANNEL
 
 _RECONNECT_SECONDS = 0.25
 
 
-class Line:
+class WaitQueue:
     """The Asks of one study, first come first served.
 
     Only the one at the head looks at Redis when the study changes, and the next follows once it
@@ -24,7 +24,7 @@ class Line:
         self.head = asyncio.Lock()
         self._changed = asyncio.Event()
 
-    def ring(self) -> None:
+    def notify(self) -> None:
         self.changes += 1
         self._changed.set()
 
@@ -34,38 +34,38 @@ class Line:
             await self._changed.wait()
 
 
-class WaitingRoom:
+class AskWaiters:
     def __init__(self) -> None:
-        self._lines: dict[str, Line] = {}
+        self._queues: dict[str, WaitQueue] = {}
         self.closing = False
 
     @contextmanager
-    def line(self, study: str) -> Iterator[Line]:
-        line = self._lines.get(study) or self._lines.setdefault(study, Line())
-        line.members += 1
+    def queue(self, study: str) -> Iterator[WaitQueue]:
+        queue = self._queues.get(study) or self._queues.setdefault(study, WaitQueue())
+        queue.members += 1
         try:
-            yield line
+            yield queue
         finally:
-            line.members -= 1
-            if not line.members:
-                del self._lines[study]
+            queue.members -= 1
+            if not queue.members:
+                del self._queues[study]
 
     def close(self) -> None:
         """Send every waiting Ask away, to try again at another service."""
         self.closing = True
-        self._ring_all()
+        self._notify_all()
 
-    async def listen(self, link: Link) -> None:
-        """Ring the line of each study that changes, until cancelled."""
+    async def listen(self, link: AsyncRedis) -> None:
+        """Notify the queue of each study that changes, until cancelled."""
         while True:
             with suppress(Unavailable):
                 async for study in link.listen(WAKE_CHANNEL):
                     if study is None:
-                        self._ring_all()  # anything may have happened while nobody listened
-                    elif line := self._lines.get(study):
-                        line.ring()
+                        self._notify_all()  # anything may have happened while nobody listened
+                    elif queue := self._queues.get(study):
+                        queue.notify()
             await asyncio.sleep(_RECONNECT_SECONDS)
 
-    def _ring_all(self) -> None:
-        for line in self._lines.values():
-            line.ring()
+    def _notify_all(self) -> None:
+        for queue in self._queues.values():
+            queue.notify()

@@ -25,7 +25,7 @@ _PING_SECONDS = 2.0
 _FOLLOW_SECONDS = 0.25
 
 
-class Link:
+class AsyncRedis:
     """Sends commands straight over redis-py's connections, at a third of the cost of its client.
 
     Nothing is retried here: a script may have run although its reply was lost, and only the

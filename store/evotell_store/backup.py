@@ -9,7 +9,7 @@ from collections.abc import AsyncGenerator, AsyncIterator, Iterator
 from typing import Any
 
 from evotell_store import keys
-from evotell_store.async_redis import Link
+from evotell_store.async_redis import AsyncRedis
 from evotell_store.connection import RedisAddress
 from evotell_store.frames import Encoder, Piece
 from evotell_store.store import StudyRef
@@ -24,7 +24,7 @@ async def back_up(address: RedisAddress, study: StudyRef) -> AsyncGenerator[byte
     encoder = Encoder()
     # A link of its own has one connection and fails with it, so every page comes from the server
     # that made the cut, and none from one that has since lost writes.
-    link = Link(address)
+    link = AsyncRedis(address)
     try:
         cut = _Cut(link, study.name, await link.run("backup/cut", study.name, *study))
         yield encoder.start()
@@ -36,7 +36,7 @@ async def back_up(address: RedisAddress, study: StudyRef) -> AsyncGenerator[byte
 
 
 class _Cut:
-    def __init__(self, link: Link, name: str, reply: list[Any]) -> None:
+    def __init__(self, link: AsyncRedis, name: str, reply: list[Any]) -> None:
         self._link = link
         self._fields, self._improvements, parts, open_trials = reply
         self._head = _paired(self._fields)

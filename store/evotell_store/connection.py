@@ -11,7 +11,7 @@ import redis.sentinel
 from redis.connection import parse_url
 
 from evotell_engine.errors import InvalidArgument, Unavailable
-from evotell_store.preflight import review
+from evotell_store.preflight import check_redis
 
 TIMEOUT = 10.0
 CONNECT_TIMEOUT = 2.0
@@ -67,7 +67,7 @@ class RedisAddress:
         """
         try:
             with self.connect() as client:
-                return review(client, wait_replicas)
+                return check_redis(client, wait_replicas)
         except redis.AuthenticationError:
             raise Unavailable(
                 f"Redis at {self} refused the user or the password: "

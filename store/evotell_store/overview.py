@@ -25,7 +25,7 @@ class Improvement(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Survey:
+class OverviewReader:
     store: Store
     study: StudyRef
     length: int  # of the history
@@ -36,7 +36,7 @@ class Survey:
     @classmethod
     async def take(
         cls, store: Store, study: StudyRef, improvements: int = MOST_IMPROVEMENTS
-    ) -> "Survey":
+    ) -> "OverviewReader":
         reply = await store.link.run("overview", study.name, *study, MOST_RUNNING, improvements)
         length, running, failures, packed = reply
         steps = list(map(Improvement._make, _IMPROVEMENT.iter_unpack(packed)))

@@ -15,7 +15,7 @@ _RESULT = struct.Struct("<d9sIBdI")
 _LEASE = struct.Struct("<d9sI")
 
 
-class Verdict(IntEnum):
+class Outcome(IntEnum):
     RECORDED = 1
     DUPLICATE = 2
     SUPERSEDED = 3

@@ -10,7 +10,7 @@ from evotell_engine.errors import InvalidArgument
 _OLDEST_SERVER = 7  # scripts with flags came with Redis 7.0
 
 
-def review(client: redis.Redis, wait_replicas: int | None) -> list[str]:
+def check_redis(client: redis.Redis, wait_replicas: int | None) -> list[str]:
     """Warnings. Raises for a server that cannot work at all."""
     try:
         info = client.info()

@@ -14,7 +14,7 @@ ORIGINS = ("algorithm", "added", "imported")
 # Failed by its value, failed by its evaluator, and given up: Tell treats the three differently.
 _STATES = ("waiting", "running", "complete", "failed", "failed", "failed")
 _FIXED = struct.Struct("<9sBBBIId6s6s6s")
-_GRANT = struct.Struct("<QIB9s")
+_LEASED = struct.Struct("<QIB9s")
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ class StoredTrial:
         return self.attempt > 0 or self.state != "waiting"
 
 
-class Grant(NamedTuple):
+class LeasedTrial(NamedTuple):
     """A trial as Ask hands it out."""
 
     id: str
@@ -68,14 +68,14 @@ def unpack_trial(number: int, record: bytes, point: bytes) -> StoredTrial:
     )
 
 
-def unpack_grants(grants: bytes, points: bytes) -> list[Grant]:
-    if not grants:
+def unpack_leased(leased: bytes, points: bytes) -> list[LeasedTrial]:
+    if not leased:
         return []
-    rows = np.frombuffer(points, "<f8").reshape(len(grants) // _GRANT.size, -1).tolist()
+    rows = np.frombuffer(points, "<f8").reshape(len(leased) // _LEASED.size, -1).tolist()
     return [
-        Grant(trial_id(number, nonce), number, attempt, ORIGINS[origin], x)
+        LeasedTrial(trial_id(number, nonce), number, attempt, ORIGINS[origin], x)
         for (number, attempt, origin, nonce), x in zip(
-            _GRANT.iter_unpack(grants), rows, strict=True
+            _LEASED.iter_unpack(leased), rows, strict=True
         )
     ]
 

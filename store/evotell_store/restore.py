@@ -8,7 +8,7 @@ from evotell_engine.definition import Definition
 from evotell_engine.errors import Error, Unavailable
 from evotell_engine.search import encoding
 from evotell_store import keys
-from evotell_store.async_redis import Argument, Link
+from evotell_store.async_redis import Argument, AsyncRedis
 from evotell_store.connection import RedisAddress
 from evotell_store.frames import Decoder, Piece, damaged
 from evotell_store.ids import new_token
@@ -28,7 +28,7 @@ async def restore(
     """Raises `Conflict` if a study has that name, unless it is to be replaced."""
     keys.check_name(name)
     # A link of its own has one connection and fails with it, so no piece is lost in a failover.
-    link, token = Link(address, replicas=replicas), new_token()
+    link, token = AsyncRedis(address, replicas=replicas), new_token()
 
     async def run(step: str, *arguments: Argument, durable: bool = False) -> Any:
         common = name, "", *key, token, int(replace)

@@ -7,13 +7,13 @@ secret instead, which finds the token and unmasks it. Redis alone tells neither.
 import hashlib
 import secrets
 
-from evotell_store.async_redis import Link
+from evotell_store.async_redis import AsyncRedis
 
 SESSION_SECONDS = 14 * 86400
 
 
 class Sessions:
-    def __init__(self, link: Link) -> None:
+    def __init__(self, link: AsyncRedis) -> None:
         self._link = link
 
     async def open(self, token: str) -> str:

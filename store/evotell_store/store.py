@@ -14,7 +14,7 @@ from evotell_engine.arrays import Floats
 from evotell_engine.definition import Definition
 from evotell_engine.errors import Conflict, NotFound, UnknownFormat
 from evotell_store import keys
-from evotell_store.async_redis import Argument, Link
+from evotell_store.async_redis import Argument, AsyncRedis
 from evotell_store.connection import RedisAddress
 from evotell_store.dispatcher import Dispatcher
 from evotell_store.ids import new_nonce, new_token
@@ -28,7 +28,7 @@ from evotell_store.packing import (
     pack_leases,
     pack_results,
 )
-from evotell_store.records import Grant, StoredTrial, unpack_grants, unpack_trial
+from evotell_store.records import LeasedTrial, StoredTrial, unpack_leased, unpack_trial
 from evotell_store.snapshot import Snapshot, unpack_snapshot
 
 NO_KEY = RequestKey()
@@ -41,7 +41,7 @@ class StudyRef(NamedTuple):
     uid: str = ""
 
 
-class Room(NamedTuple):
+class ReplyLimit(NamedTuple):
     """How many bytes trials may fill in a reply, and whether they will carry their params."""
 
     size: int = 3_900_000
@@ -53,15 +53,15 @@ class Wanted(NamedTuple):
 
     most: int = 0
     lease: float = 0  # seconds; 0 for the study's
-    room: Room = Room()
+    limit: ReplyLimit = ReplyLimit()
 
 
 class Exchange(NamedTuple):
     state: str
     error: str
     constraints: int  # how many a result must have
-    verdicts: bytes  # a `Verdict` for each result
-    grants: list[Grant]
+    outcomes: bytes  # a `Outcome` for each result
+    leased: list[LeasedTrial]
     lease: float
     lost_leases: int
 
@@ -74,7 +74,7 @@ class Sweep(NamedTuple):
 class Store:
     def __init__(self, address: RedisAddress, *, replicas: int = 0) -> None:
         """With `replicas`, a result is acknowledged only once that many replicas have it."""
-        self.link = Link(address, replicas=replicas)
+        self.link = AsyncRedis(address, replicas=replicas)
         self._dispatcher = Dispatcher(address)
 
     async def close(self) -> None:
@@ -142,7 +142,7 @@ class Store:
     ) -> Exchange:
         """Record results, then lease trials. Either part may be empty."""
         items = pack_results(results)
-        state, error, constraints, verdicts, grants, points, lease, lost = await self._change(
+        state, error, constraints, outcomes, leased, points, lease, lost = await self._change(
             "exchange",
             study,
             *key,
@@ -150,13 +150,13 @@ class Store:
             clip(evaluator, MAX_EVALUATOR_BYTES),
             wanted.most,
             _milliseconds(wanted.lease),
-            wanted.room.size,
-            int(wanted.room.with_params),
+            wanted.limit.size,
+            int(wanted.limit.with_params),
             durable=True,  # an Ask too, or a failover could forget a trial that is being evaluated
         )
-        trials = unpack_grants(grants, points)
+        trials = unpack_leased(leased, points)
         return Exchange(
-            state.decode(), error.decode(), constraints, verdicts, trials, lease / 1000, lost
+            state.decode(), error.decode(), constraints, outcomes, trials, lease / 1000, lost
         )
 
     async def renew(
@@ -191,11 +191,11 @@ class Store:
         self,
         study: StudyRef,
         numbers: Sequence[int],
-        room: Room = Room(),  # noqa: B008 (immutable)
+        limit: ReplyLimit = ReplyLimit(),  # noqa: B008 (immutable)
     ) -> tuple[list[StoredTrial], int]:
         """The first of these trials that exist and fit, and how many the study has."""
         packed = np.asarray(numbers, "<f8").tobytes()
-        count, *found = await self._run("read", study, packed, room.size, int(room.with_params))
+        count, *found = await self._run("read", study, packed, limit.size, int(limit.with_params))
         return list(map(unpack_trial, numbers, found[::2], found[1::2])), count
 
     async def sweep(self, *, after_outage: bool) -> Sweep:

@@ -44,7 +44,7 @@ class Step:
     exhausted: bool
 
 
-class Advances:
+class WorkerStore:
     def __init__(self, client: redis.Redis) -> None:
         self._client = client
         self.jobs = Jobs(client)
@@ -88,7 +88,7 @@ class Advances:
         )
         return revision if committed else None
 
-    def attend(self, name: str) -> None:
+    def heartbeat(self, name: str) -> None:
         """Show that a long step is still under way."""
         self._run("heartbeat", name)
 

@@ -11,10 +11,10 @@ from evotell_engine.definition import Definition
 from evotell_engine.search.encoding import encode
 from evotell_store import keys
 from evotell_store.backup import back_up
-from evotell_store.packing import Addition, RequestKey, Result, Verdict
+from evotell_store.packing import Addition, Outcome, RequestKey, Result
 from evotell_store.restore import restore
 from evotell_store.store import Store, StudyRef, Wanted
-from evotell_store.worker_store import Advances, Step
+from evotell_store.worker_store import Step, WorkerStore
 from tests.store.model import Model
 
 STUDY = StudyRef("modelled")
@@ -29,7 +29,7 @@ class Lockstep(ExitStack):
         self.address, self.random = address, random
         self.redis = self.enter_context(address.connect())
         self.run = self.enter_context(asyncio.Runner()).get_loop().run_until_complete
-        self.store, self.worker = Store(address), Advances(self.redis)
+        self.store, self.worker = Store(address), WorkerStore(self.redis)
         self.callback(lambda: self.run(self.store.close()))
         self.serials = itertools.count(1)  # for points and request keys
         self.ids = {}  # by number
@@ -37,7 +37,7 @@ class Lockstep(ExitStack):
         self.writes = []  # every call with a request key, and its answer
         self.work = None  # what a worker last loaded
         self.absorbed = None  # how many results that was; None once it is out of date
-        self.verdicts = set()
+        self.outcomes = set()
 
     def create(self):
         sign, synchronous = self.random.choice([1, -1]), self.chance(0.3)
@@ -52,14 +52,14 @@ class Lockstep(ExitStack):
 
     def ask(self):
         count = self.random.randint(1, 4)
-        grants = self.exchange([], Wanted(count)).grants
+        leased = self.exchange([], Wanted(count)).leased
         expected = [(number, self.model.trials[number]) for number in self.model.ask(count)]
-        assert [(grant.number, grant.attempt, grant.x) for grant in grants] == [
+        assert [(trial.number, trial.attempt, trial.x) for trial in leased] == [
             (number, trial.attempt, [trial.x]) for number, trial in expected
         ]
-        for grant in grants:
-            assert self.ids.setdefault(grant.number, grant.id) == grant.id
-            self.leases.append((grant.number, grant.attempt))
+        for trial in leased:
+            assert self.ids.setdefault(trial.number, trial.id) == trial.id
+            self.leases.append((trial.number, trial.attempt))
 
     def tell(self):
         told = [
@@ -67,7 +67,7 @@ class Lockstep(ExitStack):
             for _ in range(self.random.randint(1, 2))
         ]
         results = [Result(self.ids[n], attempt, v, [excess]) for n, attempt, v, excess in told]
-        assert list(self.exchange(results).verdicts) == [self.model.tell(*item) for item in told]
+        assert list(self.exchange(results).outcomes) == [self.model.tell(*item) for item in told]
 
     def tell_what_cannot_be_recorded(self):
         number, attempt = self.lease()
@@ -76,12 +76,12 @@ class Lockstep(ExitStack):
             Result(self.ids[number], attempt, 1.0),
             Result(self.ids[number], attempt),
         ]
-        assert list(self.exchange(results).verdicts) == [Verdict.NOT_FOUND, *[Verdict.INVALID] * 2]
+        assert list(self.exchange(results).outcomes) == [Outcome.NOT_FOUND, *[Outcome.INVALID] * 2]
 
     def fail(self):
         (number, attempt), retry = self.lease(), self.chance(0.8)
         result = Result(self.ids[number], attempt, reason="no", retry=retry)
-        assert list(self.exchange([result]).verdicts) == [self.model.fail(number, attempt, retry)]
+        assert list(self.exchange([result]).outcomes) == [self.model.fail(number, attempt, retry)]
 
     def renew_and_release(self):
         number, attempt = self.lease()
@@ -169,8 +169,8 @@ class Lockstep(ExitStack):
 
         call = self.keyed(exchange)
         answer = call()._replace(state="")  # the only part that is of the present
-        self.verdicts.update(answer.verdicts)
-        if answer.verdicts or answer.grants:  # an answer without trials is not kept
+        self.outcomes.update(answer.outcomes)
+        if answer.outcomes or answer.leased:  # an answer without trials is not kept
             self.writes.append((lambda: call()._replace(state=""), answer))
         return answer
 

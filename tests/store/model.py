@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, field
 
-from evotell_store.packing import Verdict
+from evotell_store.packing import Outcome
 
 MOST_LOST = 3
 
@@ -122,27 +122,27 @@ class Model:
         attempt = attempt or int(trial.attempt <= 1)  # an id alone names an only attempt
         if trial.state == "given up":
             if self._judged(value) == "failed":
-                return Verdict.SUPERSEDED
+                return Outcome.SUPERSEDED
             trial.state, trial.value = "complete", value  # the algorithm is not told again
         elif trial.open:
             self._settle(number, self._judged(value), value)
         elif _same(trial, value, violation):
-            return Verdict.DUPLICATE
+            return Outcome.DUPLICATE
         else:
-            return Verdict.CONFLICT if attempt and attempt == trial.told_by else Verdict.SUPERSEDED
+            return Outcome.CONFLICT if attempt and attempt == trial.told_by else Outcome.SUPERSEDED
         trial.violation, trial.told_by = violation, attempt
-        return Verdict.RECORDED
+        return Outcome.RECORDED
 
     def fail(self, number, attempt, retry):
         trial = self.trials[number]
         if not trial.held_by(attempt):
-            return Verdict.DUPLICATE if trial.state == "failed" else Verdict.SUPERSEDED
+            return Outcome.DUPLICATE if trial.state == "failed" else Outcome.SUPERSEDED
         if retry:
             self.lose(number)
         else:
             self._settle(number, "failed", math.nan)
             trial.told_by = trial.attempt
-        return Verdict.REQUEUED if trial.open else Verdict.RECORDED
+        return Outcome.REQUEUED if trial.open else Outcome.RECORDED
 
     def release(self, number, attempt):
         if held := self.trials[number].held_by(attempt):

@@ -4,7 +4,7 @@ from random import Random
 
 import pytest
 
-from evotell_store.packing import Verdict
+from evotell_store.packing import Outcome
 from tests.support.redis_servers import RedisServer
 
 pytest.register_assert_rewrite("tests.store.lockstep")
@@ -32,11 +32,11 @@ STEPS = 120
 
 @pytest.mark.parametrize(("kind", "seeds"), [("valkey", range(16)), ("redis", range(16, 24))])
 def test_the_store_does_what_the_model_does(kind, seeds):
-    verdicts = set()
+    outcomes = set()
     with RedisServer(kind, appendonly="no") as server:
         for seed in seeds:
-            verdicts |= play(server, seed)
-    assert verdicts == set(Verdict)
+            outcomes |= play(server, seed)
+    assert outcomes == set(Outcome)
 
 
 def play(server, seed):
@@ -50,4 +50,4 @@ def play(server, seed):
             except AssertionError as error:
                 error.add_note(f"seed {seed}: {', '.join(s.__name__ for s in steps[:count])}")
                 raise
-        return both.verdicts
+        return both.outcomes

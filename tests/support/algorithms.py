@@ -6,7 +6,7 @@ import numpy as np
 
 from evotell_engine import registry
 from evotell_engine.algorithm import Context
-from evotell_engine.de.parts.base import Brood
+from evotell_engine.de.parts.base import Offspring
 from evotell_engine.de.parts.generation import Generation
 from evotell_engine.search import encoding
 
@@ -109,8 +109,8 @@ def run_with(values, *, points=None, progress=0.0, name="jade-w", **parts):
     return run
 
 
-def brood_of(run, parents, **tags):
-    return Brood(run, np.array(parents), {name: np.array(tag) for name, tag in tags.items()})
+def offspring_of(run, parents, **tags):
+    return Offspring(run, np.array(parents), {name: np.array(tag) for name, tag in tags.items()})
 
 
 def generation(gains, **tags):

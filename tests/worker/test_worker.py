@@ -10,7 +10,7 @@ import evotell
 from evotell_store import keys
 from evotell_store.embedded import EmbeddedValkey
 from evotell_store.jobs import Jobs
-from evotell_store.worker_store import Advances
+from evotell_store.worker_store import WorkerStore
 from evotell_worker.step import Stepper
 from tests.support.processes import Service, Worker, eventually
 from tests.support.studies import finish, in_process, points_of, small_study
@@ -62,7 +62,7 @@ def test_a_worker_killed_in_mid_job_loses_nothing(address, client, redis, name):
 
 
 def test_of_two_workers_on_one_revision_only_one_commits(client, redis, name):
-    study, store = make_due(small_study(client, name)), Advances(redis)
+    study, store = make_due(small_study(client, name)), WorkerStore(redis)
     work = store.load(name)
     steps = [Stepper(work).step(work, None) for _ in range(2)]
     assert [bool(store.commit(name, work, step)) for step in steps] == [True, False]
@@ -71,7 +71,7 @@ def test_of_two_workers_on_one_revision_only_one_commits(client, redis, name):
 
 
 def test_a_step_is_redone_if_points_were_added_meanwhile(client, redis, name):
-    study, store = make_due(small_study(client, name)), Advances(redis)
+    study, store = make_due(small_study(client, name)), WorkerStore(redis)
     work = store.load(name)
     study.add([0, 0, 0], 0.0)
     assert store.commit(name, work, Stepper(work).step(work, None)) is None

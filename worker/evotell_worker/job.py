@@ -10,7 +10,7 @@ from functools import partial
 from rq import get_current_job
 
 from evotell_engine.errors import Error, NotFound, Unavailable, UnknownFormat
-from evotell_store.worker_store import Advances, Notices, Step, Work
+from evotell_store.worker_store import Notices, Step, Work, WorkerStore
 from evotell_worker import metrics
 from evotell_worker.step import Stepper
 
@@ -18,8 +18,8 @@ log = logging.getLogger(__name__)
 
 # A fast evaluator needs its next batch sooner than RQ can turn a job around.
 _LINGER_SECONDS = 0.25
-_LONGEST_VISIT_SECONDS = 2.0
-_SIGN_OF_LIFE_SECONDS = 0.5
+_LONGEST_JOB_SECONDS = 2.0
+_HEARTBEAT_SECONDS = 0.5
 
 
 def advance(name: str) -> None:
@@ -27,7 +27,7 @@ def advance(name: str) -> None:
     job = get_current_job()
     assert job is not None
     try:
-        Visit(Advances(job.connection), name).run()
+        AdvanceJob(WorkerStore(job.connection), name).run()
     except NotFound:
         pass  # deleted since
     except (Unavailable, UnknownFormat) as error:
@@ -35,15 +35,15 @@ def advance(name: str) -> None:
         log.warning("could not advance a study", extra={"study": name, "error": str(error)})
 
 
-class Visit:
-    def __init__(self, store: Advances, name: str) -> None:
+class AdvanceJob:
+    def __init__(self, store: WorkerStore, name: str) -> None:
         self._store = store
         self._name = name
         self._stepper: Stepper | None = None
         self._revision = ""
 
     def run(self) -> None:
-        with self._signs_of_life():
+        with self._heartbeats():
             if self._store.others_wait():
                 self.advance_once()
             else:
@@ -62,7 +62,7 @@ class Visit:
         return bool(self._revision)
 
     def _linger(self) -> None:
-        deadline = time.monotonic() + _LONGEST_VISIT_SECONDS
+        deadline = time.monotonic() + _LONGEST_JOB_SECONDS
         with self._store.notices() as notices:
             while self.advance_once() and time.monotonic() < deadline and self._is_next(notices):
                 pass
@@ -84,14 +84,14 @@ class Visit:
             return None
 
     @contextmanager
-    def _signs_of_life(self) -> Iterator[None]:
+    def _heartbeats(self) -> Iterator[None]:
         """Keep a long step from being taken for a lost job."""
         done = threading.Event()
 
         def beat() -> None:
-            while not done.wait(_SIGN_OF_LIFE_SECONDS):
+            while not done.wait(_HEARTBEAT_SECONDS):
                 with suppress(Unavailable):
-                    self._store.attend(self._name)
+                    self._store.heartbeat(self._name)
 
         threading.Thread(target=beat, name="signs-of-life", daemon=True).start()
         try:

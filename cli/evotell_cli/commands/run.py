@@ -20,10 +20,10 @@ from evotell_cli import exits
 from evotell_cli.commands.create import add_file_arguments
 from evotell_cli.connecting import add_connection_flags, connect
 from evotell_cli.flags import add_flag, add_json_flag, number_between
-from evotell_cli.run_log import Narrator, command_line, diagnosis, say
+from evotell_cli.run_log import RunLog, command_line, diagnosis, say
 from evotell_cli.showing import best_lines, headline, status_data
 from evotell_cli.signals import interrupted_once
-from evotell_cli.study_dir import Home
+from evotell_cli.study_dir import StudyDir
 from evotell_engine.errors import Error, Unavailable
 
 
@@ -38,41 +38,44 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     file = StudyFile.read(arguments.file, arguments.encoding)
-    settings, home = Settings.of(file), Home(file.path)
-    with interrupted_once(), connect(arguments) if arguments.address else home.serving() as client:
+    settings, study_dir = Settings.of(file), StudyDir(file.path)
+    with (
+        interrupted_once(),
+        connect(arguments) if arguments.address else study_dir.serving() as client,
+    ):
         study = file.create(client)
         if not arguments.address:
             study.release()  # what a killed run still holds
             say(f"dashboard at {client.dashboard_url}")
-        return _evaluate(study, settings, arguments.work_dir or home.attempts, arguments)
+        return _evaluate(study, settings, arguments.work_dir or study_dir.attempts, arguments)
 
 
 def _evaluate(study: Study, settings: Settings, folder: Path, arguments: argparse.Namespace) -> int:
-    narrator = Narrator()
+    run_log = RunLog()
     try:
         say(headline(study, status := study.status()))
         if status.state == "paused":
             say("waiting for `evotell resume`")
-        run_study(study, settings, folder, arguments.jobs, narrator.observe, narrator.has_bar)
+        run_study(study, settings, folder, arguments.jobs, run_log.observe, run_log.has_bar)
     except AttemptFailed as failure:
         say(diagnosis(failure, settings))
         return exits.ERROR
     except Unavailable:
-        narrator.rescue(arguments.file, arguments.address)
+        run_log.rescue(arguments.file, arguments.address)
         raise
     except KeyboardInterrupt:
-        _part(study, narrator, arguments)
+        _part(study, run_log, arguments)
         return exits.INTERRUPTED
     _summarize(study, study.status(), arguments)
     return exits.OK
 
 
-def _part(study: Study, narrator: Narrator, arguments: argparse.Namespace) -> None:
+def _part(study: Study, run_log: RunLog, arguments: argparse.Namespace) -> None:
     try:
         with suppress(OSError):  # the terminal may have gone
             _summarize(study, parting_status(study), arguments)
     except Error:
-        narrator.rescue(arguments.file, arguments.address)
+        run_log.rescue(arguments.file, arguments.address)
     say(f"Interrupted. To resume: {command_line(arguments.words, arguments.token)}")
 
 

@@ -61,7 +61,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_file("--tls-client-ca", "let in only clients with a certificate from this authority")
     add_switch(parser, "--insecure", "listen beyond loopback without checking who calls")
     add_log_flags(parser)
-    parent_watch.add_tether_flag(parser)
+    parent_watch.add_parent_watch_flag(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:

@@ -8,7 +8,7 @@ from evotell.study import Study
 from evotell_cli.connecting import add_study_arguments, opened_study, study_file_of
 from evotell_cli.flags import add_json_flag
 from evotell_cli.showing import best_lines, headline, status_data
-from evotell_cli.study_dir import Home
+from evotell_cli.study_dir import StudyDir
 from evotell_cli.watching import Pace, Screen, statuses
 from evotell_engine.errors import Unavailable
 
@@ -28,7 +28,7 @@ def run(arguments: argparse.Namespace) -> None:
 
     # A study that is kept beside its file changes only while it is being run.
     path = None if arguments.address else study_file_of(arguments)
-    if arguments.watch and (path is None or Home(path).address):
+    if arguments.watch and (path is None or StudyDir(path).address):
         try:
             with opened_study(arguments) as study:
                 for status in statuses(study):

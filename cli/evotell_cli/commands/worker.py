@@ -20,7 +20,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_flag(parser, "--http-port", "serve /metrics and /healthz on this port", convert=port)
     add_flag(parser, "--host", "the address for that port", default="127.0.0.1")
     add_log_flags(parser)
-    parent_watch.add_tether_flag(parser)
+    parent_watch.add_parent_watch_flag(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:

@@ -10,7 +10,7 @@ from concurrent.futures import Future
 from contextlib import suppress
 from functools import partial
 
-from evotell.rpc.trials import Desk
+from evotell.rpc.trials import TrialClient
 from evotell.study import Study
 from evotell.trial import Trial
 from evotell_engine.checks import finite_number
@@ -40,7 +40,7 @@ class WaitingAsks:
             turns = self._last_looks[study.uid]
             await turns.acquire()
         left = min(seconds, max(0, deadline - time.monotonic()))
-        ask = Ask(study._desk, self._closed)
+        ask = Ask(study._trials, self._closed)
         self._start(partial(ask.run, count, left, lease), turns)
         return await ask.answer()
 
@@ -71,8 +71,8 @@ class WaitingAsks:
 class Ask:
     """Its thread stays until the task has either taken the trials or been cancelled."""
 
-    def __init__(self, desk: Desk, closed: threading.Event) -> None:
-        self._desk = desk
+    def __init__(self, trial_client: TrialClient, closed: threading.Event) -> None:
+        self._trials = trial_client
         self._closed = closed
         self._answer: Future[list[Trial]] = Future()
         self._answer.set_running_or_notify_cancel()  # from now on only the thread can end it
@@ -97,11 +97,11 @@ class Ask:
         self._settled.wait()
         if not self._taken:
             with suppress(Error):
-                self._desk.release(trials, _PARTING_SECONDS)
+                self._trials.release(trials, _PARTING_SECONDS)
 
     def _take(self, count: int, timeout: float, lease: float | None) -> list[Trial]:
         if not self._unwanted():
-            trials = self._desk.ask(count, timeout=timeout, lease=lease, stop=self._unwanted)
+            trials = self._trials.ask(count, timeout=timeout, lease=lease, stop=self._unwanted)
             if trials or not self._unwanted():  # an empty list says that the study is finished
                 return trials
         raise Error("the client is closed")

@@ -14,7 +14,7 @@ from evotell.evaluation.loop import Aborted
 from evotell_engine.errors import Error, InvalidArgument
 
 # Calls the objective on an argument, and gives up if the event is set.
-Place: TypeAlias = Callable[[Any, threading.Event], Any]
+EvaluationBackend: TypeAlias = Callable[[Any, threading.Event], Any]
 
 _POLL_SECONDS = 0.2
 
@@ -27,11 +27,11 @@ class Unusable(Error):
     """No trial can be evaluated any more, so none should be failed for it."""
 
 
-def here(fn: Callable[[Any], Any]) -> Place:
+def here(fn: Callable[[Any], Any]) -> EvaluationBackend:
     return lambda argument, _: fn(argument)
 
 
-def on_executor(executor: Executor, fn: Callable[[Any], Any]) -> Place:
+def on_executor(executor: Executor, fn: Callable[[Any], Any]) -> EvaluationBackend:
     def call(argument: Any, abort: threading.Event) -> Any:
         try:
             future = executor.submit(fn, argument)

@@ -7,7 +7,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from evotell.rpc import encoding
-from evotell.rpc.trials import Desk
+from evotell.rpc.trials import TrialClient
 from evotell.trial import Trial
 from evotell_engine.errors import Error
 from evotell_proto import evotell_pb2 as pb
@@ -39,8 +39,8 @@ Evaluator = Callable[[list[Trial], threading.Event], list[Evaluation]]
 class Loop:
     """However it ends, finished evaluations are told and the other trials are given back."""
 
-    def __init__(self, desk: Desk, evaluate: Evaluator, *, batch: int = 1) -> None:
-        self._desk = desk
+    def __init__(self, trial_client: TrialClient, evaluate: Evaluator, *, batch: int = 1) -> None:
+        self._trials = trial_client
         self._evaluate = evaluate
         self._batch = batch
         self._lock = threading.Lock()
@@ -57,7 +57,7 @@ class Loop:
             self._work_in_threads(jobs)
         if self._error:
             raise self._error
-        if self._early_failures and not self._succeeded and not self._desk.status().best:
+        if self._early_failures and not self._succeeded and not self._trials.status().best:
             raise self._early_failures[0]  # the budget ended before there were several
 
     def _work_in_threads(self, jobs: int) -> None:
@@ -90,15 +90,15 @@ class Loop:
         results: list[pb.Result] = []  # evaluated and not yet acknowledged
         try:
             while not self._stopped():
-                trials = self._desk.ask(self._batch, results=results, stop=self._stopped)
+                trials = self._trials.ask(self._batch, results=results, stop=self._stopped)
                 if not trials or self._stopped():
                     break
                 results = self._results(trials, self._evaluate(trials, self._abort))
                 trials = trials[len(results) :]
         finally:
             with suppress(Error):
-                self._desk.tell(results, _PARTING_SECONDS)
-                self._desk.release(trials, _PARTING_SECONDS)
+                self._trials.tell(results, _PARTING_SECONDS)
+                self._trials.release(trials, _PARTING_SECONDS)
 
     def _stopped(self) -> bool:
         return self._error is not None

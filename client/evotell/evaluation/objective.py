@@ -11,7 +11,7 @@ import numpy as np
 from evotell.evaluation.executors import (
     ChildProcesses,
     Crashed,
-    Place,
+    EvaluationBackend,
     Unusable,
     here,
     on_executor,
@@ -19,7 +19,7 @@ from evotell.evaluation.executors import (
 )
 from evotell.evaluation.loop import Evaluation, Loop
 from evotell.evaluation.progress import showing_progress
-from evotell.rpc.trials import Desk
+from evotell.rpc.trials import TrialClient
 from evotell.trial import Trial
 from evotell_engine.checks import shown, whole_number
 from evotell_engine.definition import Definition
@@ -33,7 +33,7 @@ _VECTORIZED_BATCH = 1000
 
 
 def optimize(
-    desk: Desk,
+    trial_client: TrialClient,
     fn: Function,
     jobs: int | None,
     vectorized: bool,
@@ -48,25 +48,27 @@ def optimize(
     jobs = whole_number(jobs, "jobs", 1, MAX_JOBS)
     with ExitStack() as stack:
         if executor:
-            place = on_executor(executor, fn)
+            backend = on_executor(executor, fn)
         elif jobs > 1:
-            place = stack.enter_context(ChildProcesses(fn))
+            backend = stack.enter_context(ChildProcesses(fn))
         else:
-            place = here(fn)
-        stack.enter_context(showing_progress(desk, progress))
-        objective = Objective(desk.definition, place, vectorized)
-        Loop(desk, objective, batch=_VECTORIZED_BATCH if vectorized else 1).run(jobs)
+            backend = here(fn)
+        stack.enter_context(showing_progress(trial_client, progress))
+        objective = Objective(trial_client.definition, backend, vectorized)
+        Loop(trial_client, objective, batch=_VECTORIZED_BATCH if vectorized else 1).run(jobs)
 
 
 class Objective:
-    def __init__(self, definition: Definition, place: Place, vectorized: bool) -> None:
+    def __init__(
+        self, definition: Definition, backend: EvaluationBackend, vectorized: bool
+    ) -> None:
         self._definition = definition
-        self._place = place
+        self._backend = backend
         self._vectorized = vectorized
 
     def __call__(self, trials: list[Trial], abort: threading.Event) -> list[Evaluation]:
         try:
-            return self._read(self._place(self._argument(trials), abort), len(trials))
+            return self._read(self._backend(self._argument(trials), abort), len(trials))
         except Unusable:
             raise
         except Exception as error:

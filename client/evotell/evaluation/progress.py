@@ -6,27 +6,29 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from evotell.rpc.trials import Desk
+from evotell.rpc.trials import TrialClient
 from evotell_engine.errors import Error
 
 _REFRESH_SECONDS = 0.5
 
 
 @contextmanager
-def showing_progress(desk: Desk, wanted: bool | None) -> Iterator[None]:
+def showing_progress(trial_client: TrialClient, wanted: bool | None) -> Iterator[None]:
     """With None, only on a terminal."""
     if not (sys.stderr is not None and sys.stderr.isatty() if wanted is None else wanted):
         yield
         return
     from tqdm import tqdm
 
-    status, done = desk.status(), threading.Event()
-    with tqdm(desc=desk.name, total=status.budget, initial=status.evaluations, unit="trial") as bar:
+    status, done = trial_client.status(), threading.Event()
+    with tqdm(
+        desc=trial_client.name, total=status.budget, initial=status.evaluations, unit="trial"
+    ) as bar:
 
         def follow() -> None:
             while not done.wait(_REFRESH_SECONDS):
-                _refresh(bar, desk)
-            _refresh(bar, desk)
+                _refresh(bar, trial_client)
+            _refresh(bar, trial_client)
 
         thread = threading.Thread(target=follow, name="progress", daemon=True)
         thread.start()
@@ -37,9 +39,9 @@ def showing_progress(desk: Desk, wanted: bool | None) -> Iterator[None]:
             thread.join()
 
 
-def _refresh(bar: Any, desk: Desk) -> None:
+def _refresh(bar: Any, trial_client: TrialClient) -> None:
     with suppress(Error):
-        status = desk.status(patience=0)
+        status = trial_client.status(retry_for=0)
         facts = [f"{status.failed} failed"] if status.failed else []
         if best := status.best:
             facts.insert(0, f"best {best.value:.6g}" + ("" if best.feasible else " (infeasible)"))

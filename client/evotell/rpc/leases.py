@@ -14,7 +14,7 @@ from evotell_proto.limits import MAX_ITEMS
 
 LEASE_SECONDS = 60.0
 _RETRY_SECONDS = 1.0
-_PATIENCE_SECONDS = 2.0
+_RETRY_FOR_SECONDS = 2.0
 
 
 def check_lease(lease: float) -> None:
@@ -59,13 +59,13 @@ class LeaseKeeper:
                     del held[trial_id]
 
     def release(
-        self, study: StudyRef, leases: list[tuple[str, int]], patience: float | None = None
+        self, study: StudyRef, leases: list[tuple[str, int]], retry_for: float | None = None
     ) -> int:
         self.drop(study, leases)
         requests = (
             pb.ReleaseLeasesRequest(**study._asdict(), leases=part) for part in _messages(leases)
         )
-        replies = (self._transport.write("ReleaseLeases", r, patience=patience) for r in requests)
+        replies = (self._transport.write("ReleaseLeases", r, retry_for=retry_for) for r in requests)
         return sum(reply.released for reply in replies)
 
     def close(self) -> None:
@@ -75,7 +75,7 @@ class LeaseKeeper:
         for study, leases in self._snapshot():
             # Leases that cannot be given back end by themselves within a minute.
             with suppress(Error):
-                self.release(study, leases, _PATIENCE_SECONDS)
+                self.release(study, leases, _RETRY_FOR_SECONDS)
 
     def _run(self) -> None:
         pause = self._interval
@@ -104,7 +104,7 @@ class LeaseKeeper:
         try:
             for part in _messages(leases):
                 request = pb.RenewLeasesRequest(**study._asdict(), leases=part)
-                renewed += self._transport.call("RenewLeases", request, patience=0).renewed
+                renewed += self._transport.call("RenewLeases", request, retry_for=0).renewed
         except NotFound:
             renewed = [False] * len(leases)
         except (Error, ValueError):  # gRPC raises the latter on a channel that has just closed

@@ -40,25 +40,25 @@ class Transport:
         return os.getpid() != self._process
 
     def call(
-        self, method: str, request: Any, *, wait: float = 0, patience: float | None = None
+        self, method: str, request: Any, *, wait: float = 0, retry_for: float | None = None
     ) -> Any:
-        """`wait` is how long the service may hold the call; `patience` replaces `retry_for`."""
-        patience = self.retry_for if patience is None else min(patience, self.retry_for)
-        timeout = wait + min(_CALL_SECONDS, max(patience, _SHORTEST_CALL_SECONDS))
+        """`wait` is how long the service may hold the call; `retry_for` may shorten the usual."""
+        retry_for = self.retry_for if retry_for is None else min(retry_for, self.retry_for)
+        timeout = wait + min(_CALL_SECONDS, max(retry_for, _SHORTEST_CALL_SECONDS))
         retries = None
         while True:
             self.check_usable()
             try:
                 return getattr(self._stub, method)(request, timeout, self._metadata)
             except grpc.RpcError as failure:
-                retries = retries or Retries(self.endpoint.address, patience)
+                retries = retries or Retries(self.endpoint.address, retry_for)
                 time.sleep(retries.pause_after(failure))
 
-    def write(self, method: str, request: Any, *, patience: float | None = None) -> Any:
+    def write(self, method: str, request: Any, *, retry_for: float | None = None) -> Any:
         """A call that takes effect once, however often it has to be sent."""
         with self.keys.next() as key:
             request.request_key.CopyFrom(key)
-            return self.call(method, request, patience=patience)
+            return self.call(method, request, retry_for=retry_for)
 
     def pages(self, method: str, request: Any) -> Iterator[Any]:
         while True:
@@ -110,9 +110,9 @@ _JITTER = random.Random()
 class Retries:
     """The attempts of one call. Its time counts from the first failure."""
 
-    def __init__(self, address: str, patience: float) -> None:
+    def __init__(self, address: str, retry_for: float) -> None:
         self._address = address
-        self._deadline = time.monotonic() + patience
+        self._deadline = time.monotonic() + retry_for
         self._pause = 0.02
 
     def pause_after(self, failure: grpc.RpcError) -> float:

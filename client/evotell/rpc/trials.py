@@ -27,7 +27,7 @@ _WAIT_SECONDS = 10.0  # for one call; a longer wait is several
 _WATCHFUL_WAIT_SECONDS = 2.0  # the same, for a caller that may want to stop
 
 
-class Desk:
+class TrialClient:
     def __init__(
         self, study: pb.Study, transport: Transport, leases: LeaseKeeper, evaluator: str
     ) -> None:
@@ -44,9 +44,9 @@ class Desk:
     def definition(self) -> Definition:
         return decode_definition(self._opened.definition)
 
-    def status(self, patience: float | None = None) -> Status:
+    def status(self, retry_for: float | None = None) -> Status:
         request = pb.GetStudyRequest(**self._about)
-        reply = self._transport.call("GetStudy", request, patience=patience)
+        reply = self._transport.call("GetStudy", request, retry_for=retry_for)
         return read_status(reply.study.status, self.definition.space)
 
     def leases_of(self, trials: encoding.Trials) -> list[tuple[str, int]]:
@@ -89,15 +89,15 @@ class Desk:
             self._leases.hold(self._ref, attempts, reply.lease_seconds)
         return trials
 
-    def tell(self, results: Sequence[pb.Result], patience: float | None = None) -> list[str]:
+    def tell(self, results: Sequence[pb.Result], retry_for: float | None = None) -> list[str]:
         receipts: list[pb.Receipt] = []
         for part in encoding.in_calls(results):
             request = pb.TellRequest(**self._about, results=part, evaluator=self._evaluator)
-            receipts += self._transport.write("Tell", request, patience=patience).receipts
+            receipts += self._transport.write("Tell", request, retry_for=retry_for).receipts
         return self._settle(results, receipts)
 
-    def release(self, trials: encoding.Trials, patience: float | None = None) -> int:
-        return self._leases.release(self._ref, self.leases_of(trials), patience)
+    def release(self, trials: encoding.Trials, retry_for: float | None = None) -> int:
+        return self._leases.release(self._ref, self.leases_of(trials), retry_for)
 
     def _ask_once(
         self, request: pb.AskRequest, wait: float, deadline: float, results: list[pb.Result] | None
@@ -107,7 +107,7 @@ class Desk:
         del request.results[:]
         request.results.extend(results or ())
         try:
-            reply: pb.AskResponse = self._transport.call("Ask", request, wait=wait, patience=left)
+            reply: pb.AskResponse = self._transport.call("Ask", request, wait=wait, retry_for=left)
         except Unavailable as error:
             if self._transport.reached and left < self._transport.retry_for:
                 raise TimeoutError(f"no trial of {self.name!r} was ready: {error}") from error

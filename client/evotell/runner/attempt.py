@@ -11,7 +11,7 @@ from typing import Any
 
 from evotell.runner.inputs import remove_file
 from evotell.runner.placeholders import fill
-from evotell.runner.processes import Family
+from evotell.runner.processes import ProcessTree
 from evotell.runner.results import Source, read_text
 from evotell.runner.settings import Settings, leaves_folder
 from evotell.trial import Trial
@@ -85,7 +85,9 @@ class Attempt:
         ):
             command = [settings.program(program, self.folder), *arguments]
             options = {"cwd": self.folder, "stdin": stdin, "stdout": stdout, "stderr": stderr}
-            return Family().run(command, self._environment(), settings.timeout, abort, **options)
+            return ProcessTree().run(
+                command, self._environment(), settings.timeout, abort, **options
+            )
 
     def _environment(self) -> dict[str, str]:
         inherited = {key: value for key, value in os.environ.items() if key != "EVOTELL_TOKEN"}

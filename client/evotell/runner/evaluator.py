@@ -33,18 +33,18 @@ def run_study(
 ) -> None:
     """Evaluate until the study is finished. Raises `AttemptFailed` if the first several fail."""
     # Folders are removed on the side, so that a large one delays no result.
-    with ThreadPoolExecutor(1) as cleaner, showing_progress(study._desk, progress):
+    with ThreadPoolExecutor(1) as cleaner, showing_progress(study._trials, progress):
 
         def discard(folder: Path) -> None:
             cleaner.submit(remove_folder, folder)
 
         command = Command(study.definition, settings, work_dir.absolute(), observe, discard)
-        Loop(study._desk, command).run(jobs)
+        Loop(study._trials, command).run(jobs)
 
 
 def parting_status(study: Study) -> Status:
     """Without waiting for a service that was stopped along with this process."""
-    return study._desk.status(patience=0)
+    return study._trials.status(retry_for=0)
 
 
 class Command:

@@ -27,7 +27,7 @@ else:
     _APART: dict[str, Any] = {"start_new_session": True}
 
 
-class Family:
+class ProcessTree:
     """A command and its descendants.
 
     MPI launchers and daemons leave the process group and outlive their parents. So a member is

@@ -13,7 +13,7 @@ from evotell_engine.auto.portfolio import Portfolio
 from evotell_engine.auto.shares import Shares, methods
 
 
-class Runner:
+class UnitCubeAdapter:
     def __init__(
         self, context: Context, population: int | None, min_batch: int, without: Collection[str]
     ) -> None:

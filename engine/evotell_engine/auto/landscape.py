@@ -9,21 +9,21 @@ from evotell_engine.algorithm import Stateful
 from evotell_engine.arrays import Floats
 from evotell_engine.auto.local.descent import Descent
 from evotell_engine.auto.searcher import Searcher
-from evotell_engine.auto.separability import Opening
+from evotell_engine.auto.separability import SeparabilityTest
 
 WALL = 0.1  # the least height of a wall, as a share of the way from a typical value to the best
 ROUNDING = 1e-6  # of a descent's gains: a leap below this is where any descent ends
 
 
 @dataclass
-class Terrain(Stateful):
+class LandscapeFeatures(Stateful):
     typical: float = field(init=False, default=math.inf)  # a value, as the first points have it
     descents: int = field(init=False, default=0)  # that have ended
     smooth: bool = field(init=False, default=True)  # enough for restarts to be worth their cost
     walled: bool = field(init=False, default=False)  # by constraints, penalties or failures
 
     def note(self, finished: Searcher | None) -> None:
-        if isinstance(finished, Opening):
+        if isinstance(finished, SeparabilityTest):
             self.note_samples(finished.values)
         elif isinstance(finished, Descent):
             self._note_descent(finished)

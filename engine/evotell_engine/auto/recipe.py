@@ -1,8 +1,8 @@
 """`auto` as the registry knows it: its options, and when it hands over to a published variant."""
 
 from evotell_engine.algorithm import Algorithm, Context, Options
-from evotell_engine.auto.adapter import Runner
-from evotell_engine.auto.stages import HANDOVER, Handover
+from evotell_engine.auto.adapter import UnitCubeAdapter
+from evotell_engine.auto.stages import HANDOVER, Stages
 from evotell_engine.de.parts.size import LEAST_SIZE
 from evotell_engine.limits import MAX_POINTS_OUT, check_cells
 from evotell_engine.options import AlgorithmInfo, Option, Rule, integer, resolve, some_of
@@ -50,8 +50,8 @@ class AutoRecipe:
         population, min_batch, without = (settings[name] for name in OPTIONS)
         # A variant has none of the parts, and pads no batch, so those options rule it out.
         if context.budget >= HANDOVER * context.dimension and min_batch == 1 and not without:
-            return Handover(context, population)
-        return Runner(context, population, min_batch, without)
+            return Stages(context, population)
+        return UnitCubeAdapter(context, population, min_batch, without)
 
 
 AUTO = AutoRecipe()

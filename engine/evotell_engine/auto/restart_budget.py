@@ -14,7 +14,7 @@ MOST_AT_ONCE = 4
 
 
 @dataclass
-class RestartAccount(Stateful):
+class RestartBudget(Stateful):
     """Evolution pays in as it proposes, and restarts draw while the balance is positive."""
 
     dimension: int

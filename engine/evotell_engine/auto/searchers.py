@@ -3,22 +3,22 @@
 from collections.abc import Callable, Collection
 
 from evotell_engine.algorithm import Context, State
-from evotell_engine.auto.hybrid.evolution import Breeding
+from evotell_engine.auto.hybrid.evolution import HybridEvolution
 from evotell_engine.auto.local.axis_search import AxisSearch
 from evotell_engine.auto.local.descent import Descent
 from evotell_engine.auto.searcher import Searcher
-from evotell_engine.auto.separability import Opening
+from evotell_engine.auto.separability import SeparabilityTest
 
 
-class Roster:
+class ActiveSearchers:
     def __init__(self, context: Context, without: Collection[str]) -> None:
         self.launched = 0  # and so the latest key
         self.active: dict[int, Searcher] = {}
         self._blanks: dict[str, Callable[[], Searcher]] = {
-            Opening.kind: lambda: Opening(context),
+            SeparabilityTest.kind: lambda: SeparabilityTest(context),
             AxisSearch.kind: lambda: AxisSearch(context),
             Descent.kind: lambda: Descent(context),
-            Breeding.kind: lambda: Breeding(context, without),
+            HybridEvolution.kind: lambda: HybridEvolution(context, without),
         }
 
     def launch(self, searcher: Searcher) -> int:

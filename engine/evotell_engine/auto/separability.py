@@ -13,7 +13,7 @@ TOLERANCE = 1e-4  # of the range of the values
 
 
 @dataclass
-class Opening(Stateful):
+class SeparabilityTest(Stateful):
     """Pairs of points: two parents, then the two children of each of a few crossovers.
 
     If the objective is a sum of one term for each parameter, all pairs have the same sum.
@@ -26,7 +26,7 @@ class Opening(Stateful):
     values: Floats = field(init=False)  # NaN until told
     sent: int = field(init=False, default=0)
 
-    def begin(self, first: Floats) -> "Opening":
+    def begin(self, first: Floats) -> "SeparabilityTest":
         rng, dimension = self.context.rng, self.context.dimension
         second = rng.uniform(-1, 1, dimension)
         order, points = rng.permutation(dimension), [first, second]

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from evotell_engine.algorithm import Batch, Context, State
 from evotell_engine.arrays import Floats
-from evotell_engine.auto.adapter import Runner
+from evotell_engine.auto.adapter import UnitCubeAdapter
 from evotell_engine.de.evolution import Evolution
 from evotell_engine.de.variant import Variant
 from evotell_engine.de.variants.shade import JSO
@@ -18,7 +18,7 @@ def variant_for(dimension: int) -> Variant:
     return JSO if dimension < 20 else L_SRTDE
 
 
-class Handover:
+class Stages:
     """A prelude of `auto`'s own, then the variant until it has converged, then `auto` again.
 
     Each starts from nothing, since the best point so far would pull it into the same basin.
@@ -28,11 +28,11 @@ class Handover:
         self._context, self._population = context, population
         self._early = replace(context, budget=int(PRELUDE * context.budget), evaluations=0)
         self._late = replace(context, budget=context.budget - self._early.budget)
-        self._prelude = Runner(self._early, population, min_batch=1, without=())
+        self._prelude = UnitCubeAdapter(self._early, population, min_batch=1, without=())
         options = {"population": population} if population else {}
         design = variant_for(context.dimension).design(options, context.dimension, context.budget)
         self._variant = Evolution(self._late, design)
-        self._coda: Runner | None = None
+        self._coda: UnitCubeAdapter | None = None
 
     def propose(self, limit: int) -> Batch:
         early = self._early
@@ -86,8 +86,8 @@ class Handover:
         else:
             self._variant.load(state["variant"])
 
-    def _new_coda(self) -> Runner:
-        return Runner(self._context, self._population, min_batch=1, without=("centre",))
+    def _new_coda(self) -> UnitCubeAdapter:
+        return UnitCubeAdapter(self._context, self._population, min_batch=1, without=("centre",))
 
     def _refresh(self) -> None:
         whole, early, late = self._context, self._early, self._late

@@ -82,8 +82,8 @@ class Evolution:
 
     def _breed(self, limit: int) -> Batch:
         design = self.run.design
-        brood = design.selection.brood(self.run, limit)
-        return Batch(design.repair.apply(design.vary(brood), brood), brood.tags)
+        offspring = design.selection.offspring(self.run, limit)
+        return Batch(design.repair.apply(design.vary(offspring), offspring), offspring.tags)
 
     def _room(self) -> int:
         """How many more results complete the generation."""

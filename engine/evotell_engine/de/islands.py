@@ -75,7 +75,7 @@ class Paired(Design):
     cycle: Cycle
 
 
-class Tandem:
+class Islands:
     """One `Evolution` for each population. The tag "side" says whose a batch is."""
 
     def __init__(self, context: Context, design: Design) -> None:

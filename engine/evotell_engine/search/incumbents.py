@@ -7,10 +7,10 @@ import numpy as np
 from evotell_engine.algorithm import State
 from evotell_engine.arrays import Floats
 
-MAX_MILESTONES = 32
+MAX_INCUMBENTS = 32
 
 
-class Milestones:
+class Incumbents:
     """Keeps every `stride`-th record and the latest. When it is full, the stride doubles.
 
     They lie at every scale around the best point, which a converged population no longer does.
@@ -31,7 +31,7 @@ class Milestones:
             return
         if self._count and (self._count - 1) % self._stride:
             del self._points[-1], self._scores[-1]
-        elif len(self._scores) == MAX_MILESTONES:
+        elif len(self._scores) == MAX_INCUMBENTS:
             self._points, self._scores = self._points[::2], self._scores[::2]
             self._stride *= 2
         self._points.append(point.copy())
@@ -48,7 +48,7 @@ class Milestones:
         return np.array(self._points[-count:]), np.array(self._scores[-count:])
 
     def save(self) -> State:
-        points, scores = self.latest(MAX_MILESTONES)
+        points, scores = self.latest(MAX_INCUMBENTS)
         return {"points": points, "scores": scores, "stride": self._stride, "count": self._count}
 
     def load(self, state: State) -> None:

@@ -12,8 +12,8 @@ from evotell_engine.algorithm import Context, Options, State
 from evotell_engine.definition import Definition
 from evotell_engine.errors import InvalidArgument
 from evotell_engine.search.coordinates import Coordinates
-from evotell_engine.search.incumbents import Milestones
-from evotell_engine.search.run import Leg
+from evotell_engine.search.incumbents import Incumbents
+from evotell_engine.search.run import AlgorithmRun
 from evotell_engine.search.stall import is_below
 
 LEAST_POPULATION = 10
@@ -23,40 +23,40 @@ OUTGROWN = 4  # a run makes way for one whose population would be this many time
 class Restarts:
     def __init__(self, definition: Definition, box: Coordinates, rng: np.random.Generator) -> None:
         self.allowed = False
-        self.milestones = Milestones()
+        self.incumbents = Incumbents()
         self._recipe, self._options = definition.recipe, definition.options
         self._box, self._rng = box, rng
-        self._inherited = math.inf  # the best score that the present leg was seeded with
+        self._inherited = math.inf  # the best score that the present run was seeded with
 
-    def first_leg(self, budget: int) -> Leg:
-        return Leg(self._recipe, self._context(budget, self._rng), self._options)
+    def first_run(self, budget: int) -> AlgorithmRun:
+        return AlgorithmRun(self._recipe, self._context(budget, self._rng), self._options)
 
-    def stored_leg(self, state: State) -> Leg:
-        return Leg.load(self._recipe, self._context(0, self._rng), state)
+    def stored_run(self, state: State) -> AlgorithmRun:
+        return AlgorithmRun.load(self._recipe, self._context(0, self._rng), state)
 
-    def next_leg(self, budget: int) -> Leg:
-        """A run seeded with the milestones, unless the last one was and got no further."""
+    def next_run(self, budget: int) -> AlgorithmRun:
+        """A run seeded with the incumbents, unless the last one was and got no further."""
         options, population = self._plan(budget)
-        leg = Leg(self._recipe, self._context(budget, self._rng), options)
-        if self._inherited == math.inf or is_below(self.milestones.best, self._inherited):
-            # The rest is sampled anew, since the milestones may all agree in some parameter.
-            leg.adopt(*self.milestones.latest(max(1, population // 2)))
-            self._inherited = self.milestones.best
+        run = AlgorithmRun(self._recipe, self._context(budget, self._rng), options)
+        if self._inherited == math.inf or is_below(self.incumbents.best, self._inherited):
+            # The rest is sampled anew, since the incumbents may all agree in some parameter.
+            run.adopt(*self.incumbents.latest(max(1, population // 2)))
+            self._inherited = self.incumbents.best
         else:
             self._inherited = math.inf
-        return leg
+        return run
 
-    def outgrown(self, leg: Leg, budget: int) -> bool:
-        """Whether the leg has shrunk too far to make good use of this many more evaluations."""
-        return leg.population is not None and leg.population * OUTGROWN <= self._plan(budget)[1]
+    def outgrown(self, run: AlgorithmRun, budget: int) -> bool:
+        """Whether the run has shrunk too far to make good use of this many more evaluations."""
+        return run.population is not None and run.population * OUTGROWN <= self._plan(budget)[1]
 
     def save(self) -> State:
-        milestones = self.milestones.save()
-        return {"allowed": self.allowed, "inherited": self._inherited, "milestones": milestones}
+        incumbents = self.incumbents.save()
+        return {"allowed": self.allowed, "inherited": self._inherited, "milestones": incumbents}
 
     def load(self, state: State) -> None:
         self.allowed, self._inherited = state["allowed"], state["inherited"]
-        self.milestones.load(state["milestones"])
+        self.incumbents.load(state["milestones"])
 
     def _plan(self, budget: int) -> tuple[Options, int]:
         """The options of a new run, and the size of its first population."""

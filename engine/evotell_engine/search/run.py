@@ -4,24 +4,24 @@ from dataclasses import asdict
 
 import numpy as np
 
-from evotell_engine.algorithm import Batch, Context, Options, Recipe, Report, State
+from evotell_engine.algorithm import AlgorithmFactory, Batch, Context, Options, Report, State
 from evotell_engine.arrays import Floats
-from evotell_engine.search.stall import StallWatch
+from evotell_engine.search.stall import StagnationDetector
 
 
-class Leg:
+class AlgorithmRun:
     """An algorithm with its context, which this keeps current."""
 
-    def __init__(self, recipe: Recipe, context: Context, options: Options) -> None:
+    def __init__(self, recipe: AlgorithmFactory, context: Context, options: Options) -> None:
         self.context = context
         self.population: int | None = None  # as last reported
         self._planned, self._options = context.budget, options
         self._algorithm = recipe.start(context, options)
-        self._watch = StallWatch()
+        self._detector = StagnationDetector()
 
     @property
     def stalled(self) -> bool:
-        return self.population is not None and self._watch.stalled(self.population)
+        return self.population is not None and self._detector.stalled(self.population)
 
     def propose(self, limit: int) -> Batch:
         batch = self._algorithm.propose(limit)
@@ -31,7 +31,7 @@ class Leg:
     def absorb(self, batch: Batch, scores: Floats, lowest: float) -> None:
         self.context.outstanding -= len(batch)
         self._algorithm.absorb(batch, scores)
-        self._watch.observe(len(batch), lowest, float(scores.max()))
+        self._detector.observe(len(batch), lowest, float(scores.max()))
 
     def adopt(self, points: Floats, scores: Floats) -> None:
         """Failed points are left out, since they could only take the place of a useful sample."""
@@ -54,17 +54,17 @@ class Leg:
             "evaluations": self.context.evaluations,
             "outstanding": self.context.outstanding,
             "population": self.population,
-            "watch": asdict(self._watch),
+            "watch": asdict(self._detector),
             "algorithm": self._algorithm.save(),
         }
 
     @classmethod
-    def load(cls, recipe: Recipe, context: Context, state: State) -> "Leg":
+    def load(cls, recipe: AlgorithmFactory, context: Context, state: State) -> "AlgorithmRun":
         # Defaults may depend on the budget, so it starts with the one that it first had.
         context.budget = state["planned"]
-        leg = cls(recipe, context, state["options"])
+        run = cls(recipe, context, state["options"])
         context.budget, context.evaluations = state["budget"], state["evaluations"]
-        context.outstanding, leg.population = state["outstanding"], state["population"]
-        leg._watch = StallWatch(**state["watch"])
-        leg._algorithm.load(state["algorithm"])
-        return leg
+        context.outstanding, run.population = state["outstanding"], state["population"]
+        run._detector = StagnationDetector(**state["watch"])
+        run._algorithm.load(state["algorithm"])
+        return run

@@ -45,7 +45,7 @@ class Search:
         self._restarts = Restarts(definition, self._box, self._rng)
         self._restarts.allowed = distinct or definition.constraints > 0
         if state is None:
-            self._leg = self._restarts.first_leg(self.budget)
+            self._run = self._restarts.first_run(self.budget)
         else:
             self._load(state)
 
@@ -59,9 +59,9 @@ class Search:
         room = self._room()
         if room <= 0:
             return np.empty((0, len(self.definition.space)))
-        if self._restarts.allowed and self._leg.stalled:
+        if self._restarts.allowed and self._run.stalled:
             self._restart()
-        batch = self._leg.propose(room)
+        batch = self._run.propose(room)
         rows = self._box.to_user(batch.points)
         if self._lattice is not None:
             wanted, rows = rows, self._lattice.claim(rows)
@@ -103,9 +103,9 @@ class Search:
         if not added:
             return
         self.budget += added
-        self._leg.context.budget += added
+        self._run.context.budget += added
         self._restarts.allowed = True
-        if self._restarts.outgrown(self._leg, self.budget - self._evaluations):
+        if self._restarts.outgrown(self._run, self.budget - self._evaluations):
             self._restart()
 
     def trace(self) -> dict[str, list[float]]:
@@ -151,26 +151,26 @@ class Search:
 
     def _absorb_group(self, group: Group, scores: Floats) -> None:
         self._evaluations += group.cost
-        self._leg.context.evaluations += group.cost
-        points, milestones = group.batch.points, self._restarts.milestones
+        self._run.context.evaluations += group.cost
+        points, incumbents = group.batch.points, self._restarts.incumbents
         if group.source == "algorithm":
             row = scores.argmin()
-            milestones.offer(points[row], float(scores[row]))
-            self._leg.absorb(group.batch, scores, float(scores[row]))
+            incumbents.offer(points[row], float(scores[row]))
+            self._run.absorb(group.batch, scores, float(scores[row]))
         else:
-            milestones.offer_history(points, scores)
+            incumbents.offer_history(points, scores)
             # A replaced run's points would only pull its successor back to where that one stalled.
             if group.source != "replaced":
-                self._leg.adopt(points, scores)
+                self._run.adopt(points, scores)
         self._file_reports()
 
     def _file_reports(self) -> None:
-        for report in self._leg.take_reports():
+        for report in self._run.take_reports():
             self._trace.record(report, self._evaluations)
 
     def _restart(self) -> None:
         self._pending.disown()
-        self._leg = self._restarts.next_leg(self.budget - self._evaluations)
+        self._run = self._restarts.next_run(self.budget - self._evaluations)
 
     def _save(self) -> State:
         return {
@@ -184,7 +184,7 @@ class Search:
             "rules": asdict(self._rules),
             "trace": self._trace.save(),
             "restarts": self._restarts.save(),
-            "leg": self._leg.save(),
+            "leg": self._run.save(),
         }
 
     def _load(self, state: State) -> None:
@@ -197,4 +197,4 @@ class Search:
         self._rules = FeasibilityRules(**state["rules"])
         self._trace.load(state["trace"])
         self._restarts.load(state["restarts"])
-        self._leg = self._restarts.stored_leg(state["leg"])
+        self._run = self._restarts.stored_run(state["leg"])

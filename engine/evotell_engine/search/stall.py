@@ -9,7 +9,7 @@ TOLERANCE = 1e-12  # relative
 
 
 @dataclass
-class StallWatch:
+class StagnationDetector:
     results: int = 0
     best: float = math.inf
     improved_at: int = 0  # the count of results at the last real improvement

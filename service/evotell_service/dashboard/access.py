@@ -6,12 +6,12 @@ from aiohttp.typedefs import Handler
 from evotell_service.dashboard.responses import page, problem
 from evotell_service.settings import Settings, is_loopback
 from evotell_service.tokens import Access, Tokens, bearer
-from evotell_store.async_redis import Link
+from evotell_store.async_redis import AsyncRedis
 from evotell_store.sessions import SESSION_SECONDS, Sessions
 
 
-class Door:
-    def __init__(self, settings: Settings, tokens: Tokens | None, link: Link) -> None:
+class DashboardAuth:
+    def __init__(self, settings: Settings, tokens: Tokens | None, link: AsyncRedis) -> None:
         self._needs_certificate = settings.tls_client_ca is not None
         self._tokens = tokens
         self._sessions = Sessions(link)

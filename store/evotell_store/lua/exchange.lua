@@ -3,25 +3,25 @@
 -- ARGV[5]: packed results.  ARGV[6]: the evaluator.  ARGV[7]: how many trials to lease.
 -- ARGV[8]: the lease in milliseconds, or 0 for the study's.
 -- ARGV[9]: the bytes that the trials may fill in a reply.  ARGV[10]: 1 if they will carry params.
--- Returns {enqueue, state, error, constraint count, verdicts, grants, points, lease, leases lost}.
+-- Returns {enqueue, state, error, constraint count, outcomes, leased, points, lease, leases lost}.
 load_study()
 local items, evaluator, count = ARGV[5], ARGV[6], tonumber(ARGV[7])
 local lease = ARGV[8] == "0" and study.lease or tonumber(ARGV[8])
 
-local verdicts = items == "" and "" or recall("tell", items)
-local grants = count == 0 and "" or recall("ask", "")
+local outcomes = items == "" and "" or recall("tell", items)
+local leased = count == 0 and "" or recall("ask", "")
 local lost = 0
 
-if not verdicts then
-  verdicts = tell(items, evaluator)
-  remember("tell", items, verdicts)
+if not outcomes then
+  outcomes = tell(items, evaluator)
+  remember("tell", items, outcomes)
 end
-if not grants then
+if not leased then
   lost = reclaim()
   local trial_bytes = 8 * study.dimension + 50 + ARGV[10] * study.params_bytes
-  grants = ask(math.min(count, math.max(1, math.floor(ARGV[9] / trial_bytes))), lease, evaluator)
-  if grants ~= "" then remember("ask", "", grants) end
+  leased = ask(math.min(count, math.max(1, math.floor(ARGV[9] / trial_bytes))), lease, evaluator)
+  if leased ~= "" then remember("ask", "", leased) end
 end
 return {
-  save_study(), (state()), study.error, study.constraints, verdicts, grants, points_of(grants), lease, lost,
+  save_study(), (state()), study.error, study.constraints, outcomes, leased, points_of(leased), lease, lost,
 }

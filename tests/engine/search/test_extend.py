@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from evotell_engine.errors import InvalidArgument
-from evotell_engine.search.incumbents import MAX_MILESTONES, Milestones
-from evotell_engine.search.stall import PATIENCE, WINDOW, StallWatch
+from evotell_engine.search.incumbents import MAX_INCUMBENTS, Incumbents
+from evotell_engine.search.stall import PATIENCE, WINDOW, StagnationDetector
 from tests.support.searches import (
     bowl,
     every_algorithm,
@@ -100,16 +100,16 @@ def test_the_budget_can_only_rise_within_its_limit(budget):
 
 
 def test_milestones_span_the_records_and_end_with_the_best():
-    milestones = Milestones()
+    incumbents = Incumbents()
     for step in range(1000):
-        milestones.offer(np.array([step]), -step)
-        milestones.offer(np.array([-1]), 1.0)
-    points, scores = milestones.latest(MAX_MILESTONES + 1)
+        incumbents.offer(np.array([step]), -step)
+        incumbents.offer(np.array([-1]), 1.0)
+    points, scores = incumbents.latest(MAX_INCUMBENTS + 1)
     assert points.ravel().tolist() == (-scores).tolist() == [*range(0, 1000, 64), 999]
 
 
 def test_a_run_of_equal_scores_is_a_stall():
-    watch = StallWatch()
+    watch = StagnationDetector()
     watch.observe(100, 1.0, 9.0)
     for _ in range(WINDOW):
         assert not watch.stalled(population=10)
@@ -118,7 +118,7 @@ def test_a_run_of_equal_scores_is_a_stall():
 
 
 def test_a_long_time_without_a_new_best_is_a_stall():
-    watch = StallWatch()
+    watch = StagnationDetector()
     for _ in range(PATIENCE + 2):
         assert not watch.stalled(population=10)
         watch.observe(10, 1.0, 9.0)

@@ -8,9 +8,9 @@ import numpy as np
 from evotell_engine.arrays import Floats
 from evotell_engine.auto.cube import MATRIX_LIMIT, batch_limit
 from evotell_engine.auto.hybrid.cma import Distribution
-from evotell_engine.auto.hybrid.surrogate import Model
+from evotell_engine.auto.hybrid.surrogate import Surrogate
 from evotell_engine.de.parts.archive import Overwritten, times_population
-from evotell_engine.de.parts.base import Brood, Control, Design, Run, Size
+from evotell_engine.de.parts.base import Design, Offspring, ParameterControl, Run, Size
 from evotell_engine.de.parts.cma import sample_size
 from evotell_engine.de.parts.crossover import Binomial
 from evotell_engine.de.parts.elite import Share
@@ -58,17 +58,19 @@ class Shrinking(Size):
 
 
 @dataclass
-class BySquaredSuccess(Control):
+class BySquaredSuccess(ParameterControl):
     """Shares that follow the squares of the strategies' running success rates."""
 
     allowed: list[bool]
     credit: float = field(init=False, default=MEAN_STEP_CREDIT)
     rates: Floats = field(init=False, default_factory=lambda: np.full(len(STRATEGIES), 0.3))
 
-    def draw(self, brood: Brood) -> None:
+    def draw(self, offspring: Offspring) -> None:
         scores = ((self.rates + 0.01) * (1, 1, self.credit)) ** 2 * self.allowed
         shares = (scores / scores.sum() + LEAST_SHARE) * self.allowed
-        brood.tags["strategy"] = universal_sample(brood.rng, shares / shares.sum(), brood.count)
+        offspring.tags["strategy"] = universal_sample(
+            offspring.rng, shares / shares.sum(), offspring.count
+        )
 
     def learn(self, generation: Generation, run: Run) -> None:
         used = generation.tags["strategy"], generation.successful("strategy")
@@ -79,21 +81,24 @@ class BySquaredSuccess(Control):
 @dataclass(frozen=True, kw_only=True)
 class Hybrid(Design):
     strategy: BySquaredSuccess = field()  # these three are no longer optional
-    scale: Control = field()
-    rate: Control = field()
+    scale: ParameterControl = field()
+    rate: ParameterControl = field()
     distribution: Distribution
-    model: Model | None
+    model: Surrogate | None
 
-    def vary(self, brood: Brood) -> Floats:
+    def vary(self, offspring: Offspring) -> Floats:
         for control in self.strategy, self.scale, self.rate:
-            control.draw(brood)
-        strategy, distribution = brood.tags["strategy"], self.distribution
-        steps, mask = self.mutation.mutants(brood) - brood.points, self.crossover.mask(brood)
+            control.draw(offspring)
+        strategy, distribution = offspring.tags["strategy"], self.distribution
+        steps, mask = (
+            self.mutation.mutants(offspring) - offspring.points,
+            self.crossover.mask(offspring),
+        )
         rotated = distribution.from_basis(distribution.to_basis(steps) * mask)
-        trials = brood.points + np.where(strategy[:, None] == ROTATED, rotated, steps * mask)
+        trials = offspring.points + np.where(strategy[:, None] == ROTATED, rotated, steps * mask)
         drawn = np.flatnonzero(strategy == MEAN_STEP)
-        trials[drawn] = distribution.sample(brood.rng, len(drawn))
-        brood.points[drawn] = distribution.mean  # where repair takes them to have started
+        trials[drawn] = distribution.sample(offspring.rng, len(drawn))
+        offspring.points[drawn] = distribution.mean  # where repair takes them to have started
         return trials
 
 
@@ -110,5 +115,5 @@ def design(dimension: int, size: int, without: Collection[str]) -> Hybrid:
         selection=OneToOne(Ties.REPLACE),
         archive=Overwritten(times_population(1.5)),
         distribution=Distribution(dimension),
-        model=Model(dimension) if modelled else None,
+        model=Surrogate(dimension) if modelled else None,
     )

@@ -18,7 +18,7 @@ FIRST_SCALE = 0.7  # of the first population's deviation
 PATIENCE = 30  # how many times the range of its values it may lag behind the record
 
 
-class Breeding(Evolution):
+class HybridEvolution(Evolution):
     kind = "evolution"
 
     def __init__(self, context: Context, without: Collection[str]) -> None:
@@ -27,7 +27,7 @@ class Breeding(Evolution):
         self.record = math.inf  # the best value of all searchers
         self._without = without
 
-    def begin(self, size: int) -> "Breeding":
+    def begin(self, size: int) -> "HybridEvolution":
         self._design = design(self.context.dimension, size, self._without)
         self._begin(self._design, size)
         return self
@@ -89,8 +89,8 @@ class Breeding(Evolution):
         distribution, model = self._design.distribution, self._design.model
         distribution.update(points[values.argsort(kind="stable")])
         if model:
-            model.review(points, values, distribution)
-            model.rehearse(distribution, len(values), self.context.rng)
+            model.update(points, values, distribution)
+            model.run_generations(distribution, len(values), self.context.rng)
 
     def _is_spent(self) -> bool:
         values = self.run.population.values

@@ -1,4 +1,4 @@
-"""A quadratic model of recent results, on which the distribution rehearses while it is right.
+"""A quadratic model of recent results, on which the distribution advances while it is right.
 
 The terms follow lq-CMA-ES (Hansen 2019), and the free generations follow saACM-ES (Loshchilov,
 Schoenauer and Sebag 2012). Neither takes evaluations one at a time, so both suit many evaluators.
@@ -16,14 +16,14 @@ from evotell_engine.de.parts.base import Part
 MOST_TERMS = 500  # a full quadratic up to 30 dimensions
 WINDOW = 3  # results remembered, for each term
 FITTED = 1.5  # results fitted, for each term
-TRUSTED = 0.5  # the rank correlation from which rehearsals begin
-MOST_REHEARSALS = 4
+TRUSTED = 0.5  # the rank correlation from which generations run on the surrogate
+MOST_GENERATIONS = 4
 REST = 3  # a model that is not trusted is fitted once in so many generations
 TRUST_RATE = 0.5
 
 
 @dataclass
-class Model(Part):
+class Surrogate(Part):
     dimension: int
     points: Floats = field(init=False)
     values: Floats = field(init=False)
@@ -43,7 +43,7 @@ class Model(Part):
         self.points = np.concatenate([self.points, points[fine]])[-window:]
         self.values = np.concatenate([self.values, values[fine]])[-window:]
 
-    def review(self, points: Floats, values: Floats, distribution: Distribution) -> None:
+    def update(self, points: Floats, values: Floats, distribution: Distribution) -> None:
         """Test the model on a new generation, then fit it again."""
         if self.coefficients is not None:
             few = slice(None, None, 1 + len(values) // 100)
@@ -55,10 +55,10 @@ class Model(Part):
         if self.trust > TRUSTED or self.age >= REST:
             self._fit(distribution)
 
-    def rehearse(self, distribution: Distribution, size: int, rng: Generator) -> None:
+    def run_generations(self, distribution: Distribution, size: int, rng: Generator) -> None:
         """Advance the distribution by generations that cost no evaluation."""
         if self.coefficients is not None:
-            for _ in range(round(MOST_REHEARSALS * (self.trust - TRUSTED) / (1 - TRUSTED))):
+            for _ in range(round(MOST_GENERATIONS * (self.trust - TRUSTED) / (1 - TRUSTED))):
                 points = distribution.sample(rng, size).clip(-1, 1)
                 distribution.update(points[self.predict(points).argsort(kind="stable")])
 

@@ -100,11 +100,11 @@ class FullCurvature(Curvature):
         free, step = _movable(point, gradient), np.zeros(self.dimension)
         while free.any():
             frame = _conjugate(self.hessian[free][:, free])
-            leg = np.zeros(self.dimension)
-            leg[free] = -frame.T @ (frame @ (gradient + self.hessian @ step)[free])
-            leg /= max(1, np.abs(leg).max())
-            room = np.where(leg == 0, np.inf, (np.sign(leg) - point - step) / leg)
-            step += min(1, room.min()) * leg
+            segment = np.zeros(self.dimension)
+            segment[free] = -frame.T @ (frame @ (gradient + self.hessian @ step)[free])
+            segment /= max(1, np.abs(segment).max())
+            room = np.where(segment == 0, np.inf, (np.sign(segment) - point - step) / segment)
+            step += min(1, room.min()) * segment
             if not room.min() < 1:
                 break
             free &= room > room.min()

@@ -9,7 +9,7 @@ from evotell_engine.algorithm import Batch, Context, State, Stateful
 from evotell_engine.arrays import Floats, nothing
 from evotell_engine.auto.cube import MATRIX_LIMIT
 from evotell_engine.auto.local.curvature import Curvature, FullCurvature, RecentCurvature
-from evotell_engine.auto.local.phases import LineSearch, Probing
+from evotell_engine.auto.local.phases import GradientProbes, LineSearch
 
 FIRST_PROBE = 1e-3
 PROBE_SHARE = 3e-3  # of the last step
@@ -47,7 +47,7 @@ class Descent(Stateful):
         dimension = self.context.dimension
         form = FullCurvature if dimension <= MATRIX_LIMIT else RecentCurvature
         self.curvature: Curvature = form(dimension)
-        self._turn: Probing | LineSearch = LineSearch()
+        self._turn: GradientProbes | LineSearch = LineSearch()
 
     def begin(self, point: Floats, value: float = math.inf) -> "Descent":
         """Lead on from a point of known value, or start afresh by evaluating one."""
@@ -55,16 +55,16 @@ class Descent(Stateful):
         if self.leads:
             self._begin_probing()
         else:
-            self._turn = LineSearch().begin(np.zeros_like(point), value, 0, hurried=False)
+            self._turn = LineSearch().begin(np.zeros_like(point), value, 0, speculative=False)
         return self
 
     @property
-    def dawdles(self) -> bool:
+    def has_stagnated(self) -> bool:
         """Whether it is down to fine polish, while axes that it cannot move may well be wrong."""
         return self.blind and sum(self.gains[-2:]) < FINE * self.gained
 
     def propose(self, limit: int) -> Batch | None:
-        marks = self._turn.take_marks(limit, self._is_hurried())
+        marks = self._turn.take_marks(limit, self._is_speculative())
         if not len(marks):
             return None
         return Batch(self._points(marks), {"turn": np.full(len(marks), self.turns), "mark": marks})
@@ -82,15 +82,15 @@ class Descent(Stateful):
 
     def save(self) -> State:
         parts = {"curvature": self.curvature.save(), "turn": self._turn.save()}
-        return {"own": super().save(), "probing": isinstance(self._turn, Probing), **parts}
+        return {"own": super().save(), "probing": isinstance(self._turn, GradientProbes), **parts}
 
     def load(self, state: State) -> None:
         super().load(state["own"])
         self.curvature.load(state["curvature"])
-        self._turn = Probing(self.curvature) if state["probing"] else LineSearch()
+        self._turn = GradientProbes(self.curvature) if state["probing"] else LineSearch()
         self._turn.load(state["turn"])
 
-    def _is_hurried(self) -> bool:
+    def _is_speculative(self) -> bool:
         """Whether to spend spare evaluators on getting on sooner."""
         return self.leads and self.context.outstanding > 0
 
@@ -103,7 +103,7 @@ class Descent(Stateful):
             self._begin_probing()
             return
         self._turn.absorb(marks, values)
-        if self._turn.done and isinstance(self._turn, Probing):
+        if self._turn.done and isinstance(self._turn, GradientProbes):
             self._begin_line(self._turn.values)
         elif self._turn.done and isinstance(self._turn, LineSearch):
             self._end_line(self._turn)
@@ -111,7 +111,7 @@ class Descent(Stateful):
     def _begin_probing(self) -> None:
         share = (PROBE_SHARE if self.gains else FIRST_PROBE) / 10**self.failures
         self.curvature.aim(self.point, self.step, share, self.context.rng)
-        self.turns, self._turn = self.turns + 1, Probing(self.curvature)
+        self.turns, self._turn = self.turns + 1, GradientProbes(self.curvature)
         self.finished = self.value == math.inf or not np.isfinite(self.curvature.offsets).all()
 
     def _begin_line(self, probed: Floats) -> None:
@@ -125,7 +125,7 @@ class Descent(Stateful):
         slope = float(gradient @ direction)
         self.finished = not -math.inf < slope < 0
         self._turn = LineSearch().begin(
-            direction, self.value, self.unit * slope, self._is_hurried()
+            direction, self.value, self.unit * slope, self._is_speculative()
         )
         self.turns += 1
 

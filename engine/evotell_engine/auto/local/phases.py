@@ -11,13 +11,13 @@ from evotell_engine.auto.local.line import cliff, next_length
 
 FAN = (1, 2.5, 0.4, 6)  # the first lengths, when evaluators are at hand to try them together
 MOST_LENGTHS = 6
-ENOUGH_IN_A_HURRY = 3
+ENOUGH_IF_SPECULATIVE = 3
 MOST_LENGTHS_AT_CLIFF = 20
 WALL_WIDTH = 3e-4
 
 
 @dataclass
-class Probing(Stateful):
+class GradientProbes(Stateful):
     """One probe for each dimension. Marks past the dimension are stand-ins at half the length."""
 
     curvature: Curvature
@@ -31,10 +31,10 @@ class Probing(Stateful):
     def done(self) -> bool:
         return not np.isnan(self.values).any()
 
-    def take_marks(self, limit: int, hurried: bool) -> Floats:
+    def take_marks(self, limit: int, speculative: bool) -> Floats:
         dimension, missing = len(self.values), np.isnan(self.values)
         marks = np.arange(self.next_mark, dimension)
-        if not len(marks) and hurried and not missing.all():
+        if not len(marks) and speculative and not missing.all():
             marks = dimension + np.flatnonzero(missing)
             marks = marks[marks >= self.next_mark]
         if len(marks := marks[:limit]):
@@ -66,14 +66,16 @@ class LineSearch(Stateful):
     done: bool = field(init=False, default=False)
     wall: float = field(init=False, default=0)  # the height of one that ended the search
 
-    def begin(self, direction: Floats, value: float, slope: float, hurried: bool) -> "LineSearch":
+    def begin(
+        self, direction: Floats, value: float, slope: float, speculative: bool
+    ) -> "LineSearch":
         self.direction, self.slope = direction, slope
         self.lengths, self.values = np.zeros(1), np.array([value])
-        self.marks = np.array(FAN if hurried else FAN[:1], np.float64)
-        self.enough = ENOUGH_IN_A_HURRY if hurried else MOST_LENGTHS
+        self.marks = np.array(FAN if speculative else FAN[:1], np.float64)
+        self.enough = ENOUGH_IF_SPECULATIVE if speculative else MOST_LENGTHS
         return self
 
-    def take_marks(self, limit: int, hurried: bool) -> Floats:
+    def take_marks(self, limit: int, speculative: bool) -> Floats:
         marks, self.marks = self.marks[:limit], self.marks[limit:]
         return marks
 

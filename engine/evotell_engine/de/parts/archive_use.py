@@ -5,18 +5,18 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from evotell_engine.arrays import Bools, Floats, Ints
-from evotell_engine.de.parts.base import Brood, Part, Run
+from evotell_engine.de.parts.base import Offspring, Part, Run
 from evotell_engine.de.parts.generation import Generation
 
 
 class ArchiveUse(Part):
     """As if the donor were uniform over archive and population, less the members already used."""
 
-    def draw(self, brood: Brood, used: Ints, allowed: Bools) -> Bools:
+    def draw(self, offspring: Offspring, used: Ints, allowed: Bools) -> Bools:
         """Which trials take it from the archive. `used` counts the parent and the other donors."""
-        stored = len(brood.run.design.archive.points)
-        chance = self.chance(stored, len(brood.run.population), used) if stored else 0.0
-        return brood.rng.random(brood.count) < chance * allowed
+        stored = len(offspring.run.design.archive.points)
+        chance = self.chance(stored, len(offspring.run.population), used) if stored else 0.0
+        return offspring.rng.random(offspring.count) < chance * allowed
 
     def chance(self, stored: int, size: int, used: Ints) -> Floats | float:
         return stored / (stored + size - used)
@@ -40,9 +40,9 @@ class ByGain(ArchiveUse):
 
     probability: float = field(init=False, default=0.5)
 
-    def draw(self, brood: Brood, used: Ints, allowed: Bools) -> Bools:
-        brood.tags["archive"] = super().draw(brood, used, allowed)
-        return brood.tags["archive"]
+    def draw(self, offspring: Offspring, used: Ints, allowed: Bools) -> Bools:
+        offspring.tags["archive"] = super().draw(offspring, used, allowed)
+        return offspring.tags["archive"]
 
     def chance(self, stored: int, size: int, used: Ints) -> float:
         return self.probability

@@ -20,9 +20,9 @@ class Part(Stateful):
         """Adapt to one generation's results, before the population is resized."""
 
 
-class Control(Part, ABC):
+class ParameterControl(Part, ABC):
     @abstractmethod
-    def draw(self, brood: "Brood") -> None:
+    def draw(self, offspring: "Offspring") -> None:
         """Tag each trial with its "strategy", its scale factor "f" or its crossover rate "cr"."""
 
 
@@ -31,27 +31,27 @@ class Mutation(Part, ABC):
     least_size: int
 
     @abstractmethod
-    def mutants(self, brood: "Brood") -> Floats: ...
+    def mutants(self, offspring: "Offspring") -> Floats: ...
 
 
 class Crossover(Part, ABC):
     @abstractmethod
-    def mask(self, brood: "Brood") -> Bools:
+    def mask(self, offspring: "Offspring") -> Bools:
         """Which coordinates come from the mutant: (trials, dimension)."""
 
-    def cross(self, mutants: Floats, brood: "Brood") -> Floats:
-        return np.where(self.mask(brood), mutants, brood.points)
+    def cross(self, mutants: Floats, offspring: "Offspring") -> Floats:
+        return np.where(self.mask(offspring), mutants, offspring.points)
 
 
 class Repair(Part, ABC):
     @abstractmethod
-    def apply(self, trials: Floats, brood: "Brood") -> Floats:
+    def apply(self, trials: Floats, offspring: "Offspring") -> Floats:
         """The trials, all inside the box."""
 
 
 class Selection(Part, ABC):
     @abstractmethod
-    def brood(self, run: "Run", limit: int) -> "Brood":
+    def offspring(self, run: "Run", limit: int) -> "Offspring":
         """Choose the parents of the next 1 to `limit` trials."""
 
     @abstractmethod
@@ -104,21 +104,21 @@ class Design:
     """One run's parts."""
 
     size: Size
-    strategy: Control | None = None  # needed only for a pool of several
-    scale: Control | None
-    rate: Control | None
+    strategy: ParameterControl | None = None  # needed only for a pool of several
+    scale: ParameterControl | None
+    rate: ParameterControl | None
     mutation: Mutation
     crossover: Crossover
     repair: Repair
     selection: Selection
     archive: Archive = field(default_factory=Archive)
 
-    def vary(self, brood: "Brood") -> Floats:
-        """Trials before repair. Draws the parameters that the brood does not have yet."""
+    def vary(self, offspring: "Offspring") -> Floats:
+        """Trials before repair. Draws the parameters that the offspring does not have yet."""
         for tag, control in ("strategy", self.strategy), ("f", self.scale), ("cr", self.rate):
-            if control is not None and tag not in brood.tags:
-                control.draw(brood)
-        return self.crossover.cross(self.mutation.mutants(brood), brood)
+            if control is not None and tag not in offspring.tags:
+                control.draw(offspring)
+        return self.crossover.cross(self.mutation.mutants(offspring), offspring)
 
     def parts(self) -> dict[str, Part]:
         """Each part once, those inside others too, by a path such as "rate.inner"."""
@@ -143,7 +143,7 @@ class Run:
     success_rate: float = 0.5  # of the last generation
 
 
-class Brood:
+class Offspring:
     """Trials in the making, one for each row of `parents`."""
 
     def __init__(self, run: Run, parents: Ints, tags: Tags, *, retry: bool = False) -> None:

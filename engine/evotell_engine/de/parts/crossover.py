@@ -6,7 +6,7 @@ import numpy as np
 from numpy.random import Generator
 
 from evotell_engine.arrays import Bools, Floats, Ints
-from evotell_engine.de.parts.base import Brood, Crossover
+from evotell_engine.de.parts.base import Crossover, Offspring
 from evotell_engine.de.parts.cec_box import units
 from evotell_engine.de.parts.donors import with_archive
 from evotell_engine.de.parts.sampling import indices
@@ -40,17 +40,19 @@ def exponential_mask(rng: Generator, rates: Floats, dimension: int, *, wrap: boo
 class Binomial(Crossover):
     record_share: bool = False  # whether "cr" becomes the share of coordinates actually taken
 
-    def mask(self, brood: Brood) -> Bools:
-        dimension = brood.run.context.dimension
-        mask = binomial_mask(brood.rng, brood.tags["cr"], dimension)
+    def mask(self, offspring: Offspring) -> Bools:
+        dimension = offspring.run.context.dimension
+        mask = binomial_mask(offspring.rng, offspring.tags["cr"], dimension)
         if self.record_share:
-            brood.tags["cr"] = mask.sum(axis=1) / dimension
+            offspring.tags["cr"] = mask.sum(axis=1) / dimension
         return mask
 
 
 class Exponential(Crossover):
-    def mask(self, brood: Brood) -> Bools:
-        return exponential_mask(brood.rng, brood.tags["cr"], brood.run.context.dimension)
+    def mask(self, offspring: Offspring) -> Bools:
+        return exponential_mask(
+            offspring.rng, offspring.tags["cr"], offspring.run.context.dimension
+        )
 
 
 class BlockOrBinomial(Crossover):
@@ -60,16 +62,16 @@ class BlockOrBinomial(Crossover):
     ignores CR: 0 for half the run, then rising to 1.
     """
 
-    def mask(self, brood: Brood) -> Bools:
-        rng, context = brood.rng, brood.run.context
-        if "block" not in brood.tags:
-            coins = rng.random(brood.count if brood.retry else 1) < 0.5
-            brood.tags["block"] = coins if brood.retry else coins.repeat(brood.count)
-        block = brood.tags["block"]
-        mask = np.empty((brood.count, context.dimension), np.bool_)
-        if len(rates := brood.tags["cr"][block]):
+    def mask(self, offspring: Offspring) -> Bools:
+        rng, context = offspring.rng, offspring.run.context
+        if "block" not in offspring.tags:
+            coins = rng.random(offspring.count if offspring.retry else 1) < 0.5
+            offspring.tags["block"] = coins if offspring.retry else coins.repeat(offspring.count)
+        block = offspring.tags["block"]
+        mask = np.empty((offspring.count, context.dimension), np.bool_)
+        if len(rates := offspring.tags["cr"][block]):
             mask[block] = exponential_mask(rng, rates, context.dimension, wrap=False)
-        if others := brood.count - len(rates):
+        if others := offspring.count - len(rates):
             rates = np.full(others, 2 * context.progress - 1)
             mask[~block] = binomial_mask(rng, rates, context.dimension)
         return mask
@@ -84,35 +86,39 @@ def sparing_mask(rng: Generator, rates: Floats, dimension: int) -> Bools:
 
 
 class Sparing(Crossover):
-    def mask(self, brood: Brood) -> Bools:
-        return sparing_mask(brood.rng, brood.tags["cr"], brood.run.context.dimension)
+    def mask(self, offspring: Offspring) -> Bools:
+        return sparing_mask(offspring.rng, offspring.tags["cr"], offspring.run.context.dimension)
 
 
 class Whole(Crossover):
     """The mutant is the trial."""
 
-    def mask(self, brood: Brood) -> Bools:
-        return np.ones(brood.points.shape, np.bool_)
+    def mask(self, offspring: Offspring) -> Bools:
+        return np.ones(offspring.points.shape, np.bool_)
 
 
 class MostlyBlocks(Crossover):
     """One coin for each batch: exponential, or else binomial at the batch's lowest CR (IMODE)."""
 
-    def mask(self, brood: Brood) -> Bools:
-        rng, rates, dimension = brood.rng, brood.tags["cr"], brood.run.context.dimension
+    def mask(self, offspring: Offspring) -> Bools:
+        rng, rates, dimension = offspring.rng, offspring.tags["cr"], offspring.run.context.dimension
         if rng.random() < 0.3:
-            return binomial_mask(rng, np.full(brood.count, rates.min()), dimension)
+            return binomial_mask(rng, np.full(offspring.count, rates.min()), dimension)
         return exponential_mask(rng, rates, dimension, wrap=False)
 
 
 class Tapered(Crossover):
     """CR falls away on both sides of a random coordinate, as fast as the tag "taper" says (EBO)."""
 
-    def mask(self, brood: Brood) -> Bools:
-        rng, dimension = brood.rng, brood.run.context.dimension
-        offsets = (np.arange(dimension) - indices(rng, dimension, brood.count)[:, None]) % dimension
+    def mask(self, offspring: Offspring) -> Bools:
+        rng, dimension = offspring.rng, offspring.run.context.dimension
+        offsets = (
+            np.arange(dimension) - indices(rng, dimension, offspring.count)[:, None]
+        ) % dimension
         distances = np.minimum(offsets, dimension - 1 - offsets) / dimension
-        rates = brood.tags["cr"][:, None] * np.exp(-brood.tags["taper"][:, None] * distances)
+        rates = offspring.tags["cr"][:, None] * np.exp(
+            -offspring.tags["taper"][:, None] * distances
+        )
         return binomial_mask(rng, rates, dimension)
 
 
@@ -124,15 +130,15 @@ class WithElite(Binomial):
     # Of population and archive together, although only the former is ranked. It starts at double.
     share: float
 
-    def cross(self, mutants: Floats, brood: Brood) -> Floats:
-        partners = brood.points
-        if len(rows := np.flatnonzero(brood.rng.random(brood.count) < self.chance)):
-            pool, order = with_archive(brood.run), brood.run.population.order()
+    def cross(self, mutants: Floats, offspring: Offspring) -> Floats:
+        partners = offspring.points
+        if len(rows := np.flatnonzero(offspring.rng.random(offspring.count) < self.chance)):
+            pool, order = with_archive(offspring.run), offspring.run.population.order()
             ranked = np.concatenate([order, np.arange(len(order), len(pool))])
-            size = max(2, nearest(len(pool) * self.share * (2 - brood.run.context.progress)))
+            size = max(2, nearest(len(pool) * self.share * (2 - offspring.run.context.progress)))
             partners = partners.copy()
-            partners[rows] = pool[ranked[indices(brood.rng, min(size, len(pool)), len(rows))]]
-        return np.where(self.mask(brood), mutants, partners)
+            partners[rows] = pool[ranked[indices(offspring.rng, min(size, len(pool)), len(rows))]]
+        return np.where(self.mask(offspring), mutants, partners)
 
 
 @dataclass(kw_only=True)
@@ -141,9 +147,9 @@ class Jittered(Binomial):
 
     chance: float
 
-    def cross(self, mutants: Floats, brood: Brood) -> Floats:
-        rng, context, kept = brood.rng, brood.run.context, brood.points.copy()
-        rows = np.flatnonzero(rng.random(brood.count) < self.chance)
+    def cross(self, mutants: Floats, offspring: Offspring) -> Floats:
+        rng, context, kept = offspring.rng, offspring.run.context, offspring.points.copy()
+        rows = np.flatnonzero(rng.random(offspring.count) < self.chance)
         noise = np.tan(np.pi * (rng.random((len(rows), context.dimension)) - 0.5))
         kept[rows] += 0.1 * units(context) * noise
-        return np.where(self.mask(brood), mutants, kept)
+        return np.where(self.mask(offspring), mutants, kept)

@@ -8,7 +8,7 @@ import numpy as np
 
 from evotell_engine.arrays import Floats, Ints
 from evotell_engine.de.parts.archive import stacked
-from evotell_engine.de.parts.base import Brood, Run
+from evotell_engine.de.parts.base import Offspring, Run
 from evotell_engine.de.parts.population import ranks
 from evotell_engine.de.parts.sampling import (
     avoiding,
@@ -19,9 +19,9 @@ from evotell_engine.de.parts.sampling import (
     linear_ranks,
 )
 
-# From the brood, the rows in order, the size of the elite and the number of donors: each
+# From the offspring, the rows in order, the size of the elite and the number of donors: each
 # trial's pbest (trials,) and its donors (donors, trials), as rows of the population.
-Donors: TypeAlias = Callable[[Brood, Ints, Ints | int, int], tuple[Ints, Ints]]
+Donors: TypeAlias = Callable[[Offspring, Ints, Ints | int, int], tuple[Ints, Ints]]
 
 
 @dataclass(frozen=True)
@@ -31,26 +31,28 @@ class UniformDonors:
     apart_until: float = 0  # the progress up to which pbest is not the parent
 
     def __call__(
-        self, brood: Brood, order: Ints, elite: Ints | int, count: int
+        self, offspring: Offspring, order: Ints, elite: Ints | int, count: int
     ) -> tuple[Ints, Ints]:
-        pbest = order[_pbest_rank(brood, order, elite, self.apart_until)]
-        return pbest, distinct(brood.rng, len(order), count, brood.parents)
+        pbest = order[_pbest_rank(offspring, order, elite, self.apart_until)]
+        return pbest, distinct(offspring.rng, len(order), count, offspring.parents)
 
 
-def distinct_donors(brood: Brood, order: Ints, elite: Ints | int, count: int) -> tuple[Ints, Ints]:
+def distinct_donors(
+    offspring: Offspring, order: Ints, elite: Ints | int, count: int
+) -> tuple[Ints, Ints]:
     """Parent, pbest and donors all differ (Stanovov and Semenkin 2024, eq. 4)."""
-    pbest = order[indices_except(brood.rng, elite, ranks(order)[brood.parents])]
-    return pbest, distinct(brood.rng, len(order), count, brood.parents, pbest)
+    pbest = order[indices_except(offspring.rng, elite, ranks(order)[offspring.parents])]
+    return pbest, distinct(offspring.rng, len(order), count, offspring.parents, pbest)
 
 
 def linear_rank_donors(
-    brood: Brood, order: Ints, elite: Ints | int, count: int
+    offspring: Offspring, order: Ints, elite: Ints | int, count: int
 ) -> tuple[Ints, Ints]:
     """Better members lend more often; the parent may be one of them (L-SHADE-RSP)."""
-    chosen = [_pbest_rank(brood, order, elite, apart_until=0.5)]
+    chosen = [_pbest_rank(offspring, order, elite, apart_until=0.5)]
     law = linear_ranks(len(order))
     for _ in range(count):
-        chosen.append(avoiding(brood.rng, law, *chosen))
+        chosen.append(avoiding(offspring.rng, law, *chosen))
     rows = order[np.array(chosen)]
     return rows[0], rows[1:]
 
@@ -62,44 +64,46 @@ class ExponentialRankDonors:
     pressure: float
 
     def __call__(
-        self, brood: Brood, order: Ints, elite: Ints | int, count: int
+        self, offspring: Offspring, order: Ints, elite: Ints | int, count: int
     ) -> tuple[Ints, Ints]:
-        rng, size = brood.rng, len(order)
-        parent = ranks(order)[brood.parents]
+        rng, size = offspring.rng, len(order)
+        parent = ranks(order)[offspring.parents]
         pbest = indices_except(rng, elite, parent)
         first = indices_except(rng, size, pbest)
         second = avoiding(rng, exponential_ranks(size, self.pressure), parent, pbest, first)
         return order[pbest], order[np.array([first, second])]
 
 
-def _pbest_rank(brood: Brood, order: Ints, elite: Ints | int, apart_until: float) -> Ints:
-    if brood.run.context.progress < apart_until:
-        return indices_except(brood.rng, elite, ranks(order)[brood.parents])
-    return indices(brood.rng, elite, brood.count)
+def _pbest_rank(offspring: Offspring, order: Ints, elite: Ints | int, apart_until: float) -> Ints:
+    if offspring.run.context.progress < apart_until:
+        return indices_except(offspring.rng, elite, ranks(order)[offspring.parents])
+    return indices(offspring.rng, elite, offspring.count)
 
 
-def members(brood: Brood, rows: Ints) -> Floats:
-    return brood.run.population.points.take(rows, axis=0)
+def members(offspring: Offspring, rows: Ints) -> Floats:
+    return offspring.run.population.points.take(rows, axis=0)
 
 
-def donors(brood: Brood, count: int) -> Floats:
+def donors(offspring: Offspring, count: int) -> Floats:
     """`count` random members for each trial, distinct from each other and from the parent."""
-    return members(brood, distinct(brood.rng, len(brood.run.population), count, brood.parents))
+    return members(
+        offspring, distinct(offspring.rng, len(offspring.run.population), count, offspring.parents)
+    )
 
 
-def donors_and_archived(brood: Brood) -> tuple[Floats, Floats, Floats]:
+def donors_and_archived(offspring: Offspring) -> tuple[Floats, Floats, Floats]:
     """Two donors, and a third that may also come from the archive."""
-    rows = distinct(brood.rng, len(brood.run.population), 2, brood.parents)
-    pool = with_archive(brood.run)
-    (third,) = distinct(brood.rng, len(pool), 1, brood.parents, *rows)
-    first, second = members(brood, rows)
+    rows = distinct(offspring.rng, len(offspring.run.population), 2, offspring.parents)
+    pool = with_archive(offspring.run)
+    (third,) = distinct(offspring.rng, len(pool), 1, offspring.parents, *rows)
+    first, second = members(offspring, rows)
     return first, second, pool.take(third, axis=0)
 
 
-def among_best(brood: Brood, elite: Ints | int) -> Floats:
+def among_best(offspring: Offspring, elite: Ints | int) -> Floats:
     """Any of the `elite` best members."""
-    order = brood.run.population.order()
-    return members(brood, order[indices(brood.rng, elite, brood.count)])
+    order = offspring.run.population.order()
+    return members(offspring, order[indices(offspring.rng, elite, offspring.count)])
 
 
 def with_archive(run: Run) -> Floats:

@@ -8,10 +8,10 @@ from typing import TypeAlias
 import numpy as np
 
 from evotell_engine.arrays import Ints
-from evotell_engine.de.parts.base import Brood
+from evotell_engine.de.parts.base import Offspring
 from evotell_engine.de.parts.schedules import nearest
 
-Elite: TypeAlias = Callable[[Brood], Ints | int]
+Elite: TypeAlias = Callable[[Offspring], Ints | int]
 
 
 @dataclass(frozen=True)
@@ -23,11 +23,11 @@ class Share:
     least: int = 2
     rounding: Callable[[float], int] = nearest
 
-    def __call__(self, brood: Brood) -> int:
+    def __call__(self, offspring: Offspring) -> int:
         share = self.start
         if self.end is not None:
-            share += (self.end - self.start) * brood.run.context.progress
-        return max(self.least, self.rounding(share * len(brood.run.population)))
+            share += (self.end - self.start) * offspring.run.context.progress
+        return max(self.least, self.rounding(share * len(offspring.run.population)))
 
 
 @dataclass(frozen=True)
@@ -36,12 +36,12 @@ class RandomShare:
 
     most: float
 
-    def __call__(self, brood: Brood) -> Ints:
-        most = max(2, self.most * len(brood.run.population))
-        return (brood.rng.uniform(2, most, brood.count) + 0.5).astype(np.int64)
+    def __call__(self, offspring: Offspring) -> Ints:
+        most = max(2, self.most * len(offspring.run.population))
+        return (offspring.rng.uniform(2, most, offspring.count) + 0.5).astype(np.int64)
 
 
-def success_share(brood: Brood) -> int:
+def success_share(offspring: Offspring) -> int:
     """The more success, the greedier (Stanovov and Semenkin 2024, L-SRTDE)."""
-    share = 0.7 * math.exp(-7 * brood.run.success_rate)
-    return max(2, math.floor(share * len(brood.run.population)))
+    share = 0.7 * math.exp(-7 * offspring.run.success_rate)
+    return max(2, math.floor(share * len(offspring.run.population)))

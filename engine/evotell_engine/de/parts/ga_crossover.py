@@ -12,7 +12,7 @@ import numpy as np
 from numpy.random import Generator
 
 from evotell_engine.arrays import Floats
-from evotell_engine.de.parts.base import Brood, Mutation
+from evotell_engine.de.parts.base import Mutation, Offspring
 from evotell_engine.de.parts.cec_box import framed, unframed
 from evotell_engine.de.parts.donors import members
 
@@ -27,11 +27,11 @@ class Recombination(Mutation):
     least_size: int
     children: int
 
-    def mutants(self, brood: Brood) -> Floats:
-        context = brood.run.context
-        parents = framed(members(brood, brood.tags["parents"][:: self.children]), context)
-        children = self.operator(brood.rng, parents, self.children)
-        return unframed(children.reshape(-1, context.dimension)[: brood.count], context)
+    def mutants(self, offspring: Offspring) -> Floats:
+        context = offspring.run.context
+        parents = framed(members(offspring, offspring.tags["parents"][:: self.children]), context)
+        children = self.operator(offspring.rng, parents, self.children)
+        return unframed(children.reshape(-1, context.dimension)[: offspring.count], context)
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from typing import ClassVar, Literal
 import numpy as np
 
 from evotell_engine.arrays import Floats
-from evotell_engine.de.parts.base import Brood, Control, Run
+from evotell_engine.de.parts.base import Offspring, ParameterControl, Run
 from evotell_engine.de.parts.generation import Generation
 from evotell_engine.de.parts.means import Lehmer
 from evotell_engine.de.parts.sampling import cauchy_scale, clipped_normal, indices
@@ -17,7 +17,7 @@ FIXED_CELL = 0.9
 
 
 @dataclass
-class History(Control):
+class History(ParameterControl):
     """A ring of cells, each the mean of one generation's successful values."""
 
     tag: ClassVar[str]
@@ -36,11 +36,11 @@ class History(Control):
         self.cells = np.full(self.size + (self.fixed == "extra"), self.initial)
         self._pin()
 
-    def centres(self, brood: Brood) -> Floats:
+    def centres(self, offspring: Offspring) -> Floats:
         """One random cell serves a trial's F and its CR."""
-        if "cell" not in brood.tags:
-            brood.tags["cell"] = indices(brood.rng, len(self.cells), brood.count)
-        return self.cells[brood.tags["cell"]]
+        if "cell" not in offspring.tags:
+            offspring.tags["cell"] = indices(offspring.rng, len(self.cells), offspring.count)
+        return self.cells[offspring.tags["cell"]]
 
     def learn(self, generation: Generation, run: Run) -> None:
         if len(values := generation.successful(self.tag)):
@@ -69,11 +69,11 @@ class ScaleHistory(History):
 
     cap: Steps | None = None
 
-    def draw(self, brood: Brood) -> None:
-        scales = cauchy_scale(brood.rng, self.centres(brood), 0.1, brood.count)
+    def draw(self, offspring: Offspring) -> None:
+        scales = cauchy_scale(offspring.rng, self.centres(offspring), 0.1, offspring.count)
         if self.cap:
-            scales = np.minimum(scales, self.cap(brood.run.context.progress))
-        brood.tags["f"] = scales
+            scales = np.minimum(scales, self.cap(offspring.run.context.progress))
+        offspring.tags["f"] = scales
 
 
 @dataclass
@@ -86,17 +86,17 @@ class RateHistory(History):
     terminal: Literal["erasable", "permanent"] | None = None
     by_rank: bool = False  # whether the better parents get the lower rates
 
-    def draw(self, brood: Brood) -> None:
-        centres = self.centres(brood)
-        rates = clipped_normal(brood.rng, centres, self.spread, brood.count)
+    def draw(self, offspring: Offspring) -> None:
+        centres = self.centres(offspring)
+        rates = clipped_normal(offspring.rng, centres, self.spread, offspring.count)
         if self.terminal:
             rates[centres < 0] = 0
         if self.floor:
-            rates = np.maximum(rates, self.floor(brood.run.context.progress))
-        if self.by_rank and not brood.retry:
-            order = brood.run.population.values[brood.parents].argsort(kind="stable")
+            rates = np.maximum(rates, self.floor(offspring.run.context.progress))
+        if self.by_rank and not offspring.retry:
+            order = offspring.run.population.values[offspring.parents].argsort(kind="stable")
             rates[order] = np.sort(rates)
-        brood.tags["cr"] = rates
+        offspring.tags["cr"] = rates
 
     def _write(self, values: Floats, weights: Floats, progress: float) -> None:
         if self.terminal == "permanent" and (self.cells[self.position] < 0 or not values.any()):

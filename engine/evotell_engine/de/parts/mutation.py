@@ -9,7 +9,7 @@ import numpy as np
 
 from evotell_engine.arrays import Floats, Ints
 from evotell_engine.de.parts.archive_use import ArchiveUse
-from evotell_engine.de.parts.base import Brood, Mutation
+from evotell_engine.de.parts.base import Mutation, Offspring
 from evotell_engine.de.parts.donors import Donors, UniformDonors
 from evotell_engine.de.parts.elite import Elite, Share
 from evotell_engine.de.parts.sampling import indices
@@ -17,13 +17,13 @@ from evotell_engine.de.parts.schedules import Steps
 from evotell_engine.de.parts.strategies import STRATEGIES, Strategy
 
 # Each trial's K, the step from the base towards the guide.
-Pull: TypeAlias = Callable[[Brood], Floats]
+Pull: TypeAlias = Callable[[Offspring], Floats]
 
 _NAMED = {"current": 0, "best": 1, "pbest": 2}  # rows of the cast; the donors follow
 
 
-def same_pull(brood: Brood) -> Floats:
-    return brood.tags["f"]
+def same_pull(offspring: Offspring) -> Floats:
+    return offspring.tags["f"]
 
 
 @dataclass(frozen=True)
@@ -32,8 +32,8 @@ class WeightedPull:
 
     weight: Steps
 
-    def __call__(self, brood: Brood) -> Floats:
-        return brood.tags["f"] * self.weight(brood.run.context.progress)
+    def __call__(self, offspring: Offspring) -> Floats:
+        return offspring.tags["f"] * self.weight(offspring.run.context.progress)
 
 
 @dataclass(frozen=True)
@@ -42,9 +42,9 @@ class RandomPull:
 
     strategy: int
 
-    def __call__(self, brood: Brood) -> Floats:
-        chosen = brood.tags["strategy"] == self.strategy
-        return np.where(chosen, brood.rng.random(brood.count), brood.tags["f"])
+    def __call__(self, offspring: Offspring) -> Floats:
+        chosen = offspring.tags["strategy"] == self.strategy
+        return np.where(chosen, offspring.rng.random(offspring.count), offspring.tags["f"])
 
 
 @dataclass
@@ -67,43 +67,47 @@ class Pool(Mutation):
         self._donors = np.array([strategy.donors for strategy in pool])
         self.least_size = 1 + max(strategy.donors for strategy in pool)
 
-    def mutants(self, brood: Brood) -> Floats:
-        points = brood.run.population.points
-        base, guide, plus, minus, *more = self._members(brood)
+    def mutants(self, offspring: Offspring) -> Floats:
+        points = offspring.run.population.points
+        base, guide, plus, minus, *more = self._members(offspring)
         step: Floats = points.take(plus, axis=0)
-        step -= self._subtrahends(brood, minus)
+        step -= self._subtrahends(offspring, minus)
         for plus, minus in zip(more[::2], more[1::2], strict=True):
             step += points.take(plus, axis=0) - points.take(minus, axis=0)
-        step *= brood.tags["f"][:, None]
+        step *= offspring.tags["f"][:, None]
         start = points.take(base, axis=0)
         if self._guided:
             towards = points.take(guide, axis=0)
             towards -= start
-            towards *= self.pull(brood)[:, None]
+            towards *= self.pull(offspring)[:, None]
             step += towards
         step += start
         return step
 
-    def _members(self, brood: Brood) -> Ints:
+    def _members(self, offspring: Offspring) -> Ints:
         """The rows of base, guide and the two ends of each difference: (roles, trials)."""
-        order = brood.run.population.order()
-        cast: Ints = np.empty((len(_NAMED) + self.least_size - 1, brood.count), np.int64)
-        cast[0], cast[1] = brood.parents, order[0]
-        cast[2], cast[3:] = self.donors(brood, order, self.elite(brood), self.least_size - 1)
-        if "strategy" not in brood.tags:
+        order = offspring.run.population.order()
+        cast: Ints = np.empty((len(_NAMED) + self.least_size - 1, offspring.count), np.int64)
+        cast[0], cast[1] = offspring.parents, order[0]
+        cast[2], cast[3:] = self.donors(
+            offspring, order, self.elite(offspring), self.least_size - 1
+        )
+        if "strategy" not in offspring.tags:
             return cast.take(self._roles[:, 0], axis=0)
-        roles: Ints = self._roles.take(brood.tags["strategy"], axis=1)
-        return cast.take(roles * brood.count + np.arange(brood.count))
+        roles: Ints = self._roles.take(offspring.tags["strategy"], axis=1)
+        return cast.take(roles * offspring.count + np.arange(offspring.count))
 
-    def _subtrahends(self, brood: Brood, rows: Ints) -> Floats:
+    def _subtrahends(self, offspring: Offspring, rows: Ints) -> Floats:
         """The given members, some of them exchanged for entries of the archive."""
-        vectors = brood.run.population.points.take(rows, axis=0)
+        vectors = offspring.run.population.points.take(rows, axis=0)
         if self._any_archived:
-            strategy = brood.tags.get("strategy", 0)
-            used = self.archive_use.draw(brood, self._donors[strategy], self._archived[strategy])
+            strategy = offspring.tags.get("strategy", 0)
+            used = self.archive_use.draw(
+                offspring, self._donors[strategy], self._archived[strategy]
+            )
             if len(trials := used.nonzero()[0]):
-                archive = brood.run.design.archive.points
-                picks = indices(brood.rng, len(archive), len(trials))
+                archive = offspring.run.design.archive.points
+                picks = indices(offspring.rng, len(archive), len(trials))
                 vectors[trials] = archive.take(picks, axis=0)
         return vectors
 

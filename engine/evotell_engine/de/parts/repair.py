@@ -7,7 +7,7 @@ import numpy as np
 
 from evotell_engine.algorithm import Context
 from evotell_engine.arrays import Bools, Floats, Ints
-from evotell_engine.de.parts.base import Brood, Repair
+from evotell_engine.de.parts.base import Offspring, Repair
 from evotell_engine.de.parts.sampling import between
 
 
@@ -39,13 +39,13 @@ def redraw(trials: Floats, context: Context) -> Floats:
 
 
 class Midpoint(Repair):
-    def apply(self, trials: Floats, brood: Brood) -> Floats:
-        return midpoint(trials, brood.points, brood.run.context)
+    def apply(self, trials: Floats, offspring: Offspring) -> Floats:
+        return midpoint(trials, offspring.points, offspring.run.context)
 
 
 class Redraw(Repair):
-    def apply(self, trials: Floats, brood: Brood) -> Floats:
-        return redraw(trials, brood.run.context)
+    def apply(self, trials: Floats, offspring: Offspring) -> Floats:
+        return redraw(trials, offspring.run.context)
 
 
 @dataclass(frozen=True)
@@ -61,8 +61,8 @@ class Rebuild(Repair):
     stages: Sequence[Retries]
     last_resort: Repair
 
-    def apply(self, trials: Floats, brood: Brood) -> Floats:
-        fine = inside(trials, brood.run.context)
+    def apply(self, trials: Floats, offspring: Offspring) -> Floats:
+        fine = inside(trials, offspring.run.context)
         if fine.all():
             return trials
         trials, rows = trials.copy(), np.flatnonzero(~fine.all(axis=1))
@@ -71,22 +71,24 @@ class Rebuild(Repair):
             while left and len(rows):
                 # The last few trials make several attempts in one step.
                 attempts = min(left, 1 + 2048 // (trials.shape[1] * len(rows)))
-                rows = _retry(trials, brood, rows, attempts, stage.fresh)
+                rows = _retry(trials, offspring, rows, attempts, stage.fresh)
                 left -= attempts
-        return self.last_resort.apply(trials, brood) if len(rows) else trials
+        return self.last_resort.apply(trials, offspring) if len(rows) else trials
 
 
-def _retry(trials: Floats, brood: Brood, rows: Ints, attempts: int, fresh: Collection[str]) -> Ints:
+def _retry(
+    trials: Floats, offspring: Offspring, rows: Ints, attempts: int, fresh: Collection[str]
+) -> Ints:
     """Overwrite each row, and its tags, with its first attempt inside. Gives the rows with none."""
     copies = rows.repeat(attempts)
-    kept = {name: tag[copies] for name, tag in brood.tags.items() if name not in fresh}
-    again = Brood(brood.run, brood.parents[copies], kept, retry=True)
-    made = brood.run.design.vary(again)
-    fits = np.all(inside(made, brood.run.context), axis=1)
+    kept = {name: tag[copies] for name, tag in offspring.tags.items() if name not in fresh}
+    again = Offspring(offspring.run, offspring.parents[copies], kept, retry=True)
+    made = offspring.run.design.vary(again)
+    fits = np.all(inside(made, offspring.run.context), axis=1)
     chosen = fits.reshape(len(rows), attempts).argmax(axis=1) + np.arange(0, len(copies), attempts)
     trials[rows] = made[chosen]
     for name, tag in again.tags.items():
-        brood.tags[name][rows] = tag[chosen]
+        offspring.tags[name][rows] = tag[chosen]
     unfit: Ints = rows[~fits[chosen]]
     return unfit
 
@@ -112,15 +114,15 @@ def reflect(trials: Floats, context: Context) -> Floats:
 
 
 class Reflect(Repair):
-    def apply(self, trials: Floats, brood: Brood) -> Floats:
-        return reflect(trials, brood.run.context)
+    def apply(self, trials: Floats, offspring: Offspring) -> Floats:
+        return reflect(trials, offspring.run.context)
 
 
 class ReflectOnce(Repair):
     """Mirror at the bound that was crossed, and stop at the other (CoDE)."""
 
-    def apply(self, trials: Floats, brood: Brood) -> Floats:
-        context = brood.run.context
+    def apply(self, trials: Floats, offspring: Offspring) -> Floats:
+        context = offspring.run.context
         edge = clip(trials, context)
         return clip(edge + (edge - trials), context)
 
@@ -128,19 +130,19 @@ class ReflectOnce(Repair):
 class ClipThenLower(Repair):
     """`clip` for half the run, then `to_lower` (CMAR)."""
 
-    def apply(self, trials: Floats, brood: Brood) -> Floats:
-        context = brood.run.context
+    def apply(self, trials: Floats, offspring: Offspring) -> Floats:
+        context = offspring.run.context
         return (clip if context.progress < 0.5 else to_lower)(trials, context)
 
 
 class OneOfThree(Repair):
     """For a whole batch the midpoint, the lower bound, or one random level a side (IMODE)."""
 
-    def apply(self, trials: Floats, brood: Brood) -> Floats:
-        context = brood.run.context
-        way, low, high = brood.rng.random(3)
+    def apply(self, trials: Floats, offspring: Offspring) -> Floats:
+        context = offspring.run.context
+        way, low, high = offspring.rng.random(3)
         if way < 1 / 3:
-            return midpoint(trials, brood.points, context)
+            return midpoint(trials, offspring.points, context)
         if way < 2 / 3:
             return to_lower(trials, context)
         levels = between(context.lower, context.upper, np.where(trials < context.lower, low, high))

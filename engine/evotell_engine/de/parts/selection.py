@@ -7,7 +7,7 @@ import numpy as np
 
 from evotell_engine.algorithm import Batch
 from evotell_engine.arrays import Bools, Floats, Ints
-from evotell_engine.de.parts.base import Brood, Run, Selection
+from evotell_engine.de.parts.base import Offspring, Run, Selection
 
 
 class Ties(IntEnum):
@@ -26,13 +26,13 @@ class OneToOne(Selection):
     ties: Ties
     cursor: int = field(init=False, default=0)  # the next parent, after a batch that was cut short
 
-    def brood(self, run: Run, limit: int) -> Brood:
+    def offspring(self, run: Run, limit: int) -> Offspring:
         size = len(run.population)
         start = self.cursor if self.cursor < size else 0
         end = min(size, start + limit)
         self.cursor = end % size
         parents = np.arange(start, end)
-        return Brood(run, parents, {"seat": run.population.seats[parents]})
+        return Offspring(run, parents, {"seat": run.population.seats[parents]})
 
     def compete(self, run: Run, batch: Batch, values: Floats) -> tuple[Floats, Bools]:
         rows, seated = run.population.find(batch.tags["seat"])

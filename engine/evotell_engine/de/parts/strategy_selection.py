@@ -5,38 +5,42 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from evotell_engine.arrays import Floats, Ints
-from evotell_engine.de.parts.base import Brood, Control, Run
+from evotell_engine.de.parts.base import Offspring, ParameterControl, Run
 from evotell_engine.de.parts.generation import Generation
 from evotell_engine.de.parts.means import gain_weights
 from evotell_engine.de.parts.sampling import UnitSampler, universal_sample
 
 
 @dataclass
-class ByParameter(Control):
+class ByParameter(ParameterControl):
     """A parameter "eta" in [0, 1], adapted like any other, picks it (Gong et al. 2011, eq. 22)."""
 
-    eta: Control
+    eta: ParameterControl
 
-    def draw(self, brood: Brood) -> None:
-        self.eta.draw(brood)
-        size = len(brood.run.design.mutation.names)
-        brood.tags["strategy"] = np.minimum((brood.tags["eta"] * size).astype(np.int64), size - 1)
+    def draw(self, offspring: Offspring) -> None:
+        self.eta.draw(offspring)
+        size = len(offspring.run.design.mutation.names)
+        offspring.tags["strategy"] = np.minimum(
+            (offspring.tags["eta"] * size).astype(np.int64), size - 1
+        )
 
 
 @dataclass
-class ByProgress(Control):
+class ByProgress(ParameterControl):
     """The second of two, with a probability that moves in a straight line (SAPA, eq. 25)."""
 
     start: float
     end: float
 
-    def draw(self, brood: Brood) -> None:
-        chance = self.start + (self.end - self.start) * brood.run.context.progress
-        brood.tags["strategy"] = (brood.rng.random(brood.count) < chance).astype(np.int64)
+    def draw(self, offspring: Offspring) -> None:
+        chance = self.start + (self.end - self.start) * offspring.run.context.progress
+        offspring.tags["strategy"] = (offspring.rng.random(offspring.count) < chance).astype(
+            np.int64
+        )
 
 
 @dataclass
-class BySuccess(Control):
+class BySuccess(ParameterControl):
     """In proportion to the success rates of the last `period` generations (Qin et al. 2009)."""
 
     strategies: int
@@ -48,8 +52,10 @@ class BySuccess(Control):
         self.window = np.empty((0, 2, self.strategies), np.int64)
         self.probabilities = np.full(self.strategies, 1 / self.strategies)
 
-    def draw(self, brood: Brood) -> None:
-        brood.tags["strategy"] = universal_sample(brood.rng, self.probabilities, brood.count)
+    def draw(self, offspring: Offspring) -> None:
+        offspring.tags["strategy"] = universal_sample(
+            offspring.rng, self.probabilities, offspring.count
+        )
 
     def learn(self, generation: Generation, run: Run) -> None:
         used = generation.tags["strategy"], generation.successful("strategy")
@@ -62,7 +68,7 @@ class BySuccess(Control):
 
 
 @dataclass
-class StrategyMedians(Control):
+class StrategyMedians(ParameterControl):
     """CR, normal around the median of its strategy's recent successes (Qin et al. 2009)."""
 
     strategies: int
@@ -77,10 +83,10 @@ class StrategyMedians(Control):
         self.medians = np.full(self.strategies, 0.5)
         self.recent = np.empty((3, 0))
 
-    def draw(self, brood: Brood) -> None:
-        strategy = brood.tags["strategy"]
-        rates = self.sampler(brood.rng, self.medians[strategy], 0.1, brood.count)
-        brood.tags["cr"] = np.where(strategy == self.uncrossed, 1.0, rates)
+    def draw(self, offspring: Offspring) -> None:
+        strategy = offspring.tags["strategy"]
+        rates = self.sampler(offspring.rng, self.medians[strategy], 0.1, offspring.count)
+        offspring.tags["cr"] = np.where(strategy == self.uncrossed, 1.0, rates)
 
     def learn(self, generation: Generation, run: Run) -> None:
         self.generations += 1
@@ -101,7 +107,7 @@ def relative_gains(generation: Generation) -> Floats:
 
 
 @dataclass
-class ByRelativeGain(Control):
+class ByRelativeGain(ParameterControl):
     """In proportion to the last generation's mean relative gains (EBOwithCMAR, IMODE, MadDE).
 
     As in the authors' programs, one strategy without a gain makes all shares equal, and the last
@@ -114,9 +120,9 @@ class ByRelativeGain(Control):
     def __post_init__(self) -> None:
         self.shares = np.full(self.strategies, 1 / self.strategies)
 
-    def draw(self, brood: Brood) -> None:
+    def draw(self, offspring: Offspring) -> None:
         edges = self.shares[:-1].cumsum()
-        brood.tags["strategy"] = edges.searchsorted(brood.rng.random(brood.count))
+        offspring.tags["strategy"] = edges.searchsorted(offspring.rng.random(offspring.count))
 
     def learn(self, generation: Generation, run: Run) -> None:
         used, count = generation.tags["strategy"], self.strategies

@@ -10,7 +10,7 @@ import numpy as np
 from evotell_engine.algorithm import Batch
 from evotell_engine.arrays import Bools, Floats, nothing
 from evotell_engine.de.parts.archive import stacked
-from evotell_engine.de.parts.base import Archive, Brood, Mutation, Run, Selection
+from evotell_engine.de.parts.base import Archive, Mutation, Offspring, Run, Selection
 from evotell_engine.de.parts.elite import Elite
 from evotell_engine.de.parts.sampling import (
     avoiding,
@@ -43,10 +43,10 @@ class Ring(Selection):
 
     position: int = field(init=False, default=0)
 
-    def brood(self, run: Run, limit: int) -> Brood:
+    def offspring(self, run: Run, limit: int) -> Offspring:
         size = len(run.population)
         parents = indices(run.context.rng, size, min(size, limit))
-        return Brood(run, parents, {"rival": run.population.values[parents]})
+        return Offspring(run, parents, {"rival": run.population.values[parents]})
 
     def compete(self, run: Run, batch: Batch, values: Floats) -> tuple[Floats, Bools]:
         population, rivals = run.population, batch.tags["rival"]
@@ -76,14 +76,18 @@ class NewestToTop(Mutation):
     names = ("r-new-to-ptop/n/t",)
     least_size = 4
 
-    def mutants(self, brood: Brood) -> Floats:
-        rng, newest, top = brood.rng, brood.run.population, brood.run.design.archive.points
+    def mutants(self, offspring: Offspring) -> Floats:
+        rng, newest, top = (
+            offspring.rng,
+            offspring.run.population,
+            offspring.run.design.archive.points,
+        )
         order, by_rank = newest.order(), exponential_ranks(len(newest), self.pressure)
         # As in the authors' code, indices differ as numbers, although they are into two arrays.
-        pbest = indices_except(rng, self.elite(brood), brood.parents)
+        pbest = indices_except(rng, self.elite(offspring), offspring.parents)
         plus = avoiding(rng, lambda shares: order[by_rank(shares)], pbest)
         minus = distinct(rng, len(top), 1, pbest, plus)[0]
-        step = top.take(pbest, axis=0) - brood.points
+        step = top.take(pbest, axis=0) - offspring.points
         step += newest.points.take(plus, axis=0) - top.take(minus, axis=0)
-        mutants: Floats = brood.points + brood.tags["f"][:, None] * step
+        mutants: Floats = offspring.points + offspring.tags["f"][:, None] * step
         return mutants

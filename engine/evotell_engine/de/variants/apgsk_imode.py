@@ -1,12 +1,12 @@
-"""APGSK-IMODE: a population of DE and one that gains and shares knowledge, in tandem."""
+"""APGSK-IMODE: a population of DE and one that gains and shares knowledge, as two islands."""
 
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from evotell_engine.arrays import Floats, Ints
-from evotell_engine.de.islands import Cycle, Paired, Tandem, for_both
-from evotell_engine.de.parts.base import Brood, Control, Design, Mutation, Run
+from evotell_engine.de.islands import Cycle, Islands, Paired, for_both
+from evotell_engine.de.parts.base import Design, Mutation, Offspring, ParameterControl, Run
 from evotell_engine.de.parts.crossover import MostlyBlocks, Sparing
 from evotell_engine.de.parts.donors import among_best, donors, members
 from evotell_engine.de.parts.elite import Share
@@ -19,8 +19,9 @@ from evotell_engine.de.parts.schedules import nearest
 from evotell_engine.de.parts.selection import OneToOne, Ties
 from evotell_engine.de.parts.size import Linear
 from evotell_engine.de.parts.strategy_selection import ByRelativeGain
-from evotell_engine.de.variant import Variant, check_cells
+from evotell_engine.de.variant import Variant
 from evotell_engine.de.variants.shared import MEMORY, per_dimension
+from evotell_engine.limits import check_cells
 from evotell_engine.options import Rule, Settings
 
 # Gaining and sharing knowledge, with adaptive parameters (APGSK; Mohamed et al. 2020).
@@ -29,17 +30,17 @@ FACTORS, RATIOS = np.array([0.1, 1.0, 0.5, 1.0]), np.array([0.2, 0.1, 0.9, 0.9])
 
 
 @dataclass
-class KnowledgeSettings(Control):
+class KnowledgeSettings(ParameterControl):
     """One of four pairs of knowledge factor "f" and ratio "cr", by their recent gains."""
 
     chances: Floats = field(init=False, default_factory=lambda: np.array([0.85, 0.05, 0.05, 0.05]))
 
-    def draw(self, brood: Brood) -> None:
-        rng, progress = brood.rng, brood.run.context.progress
-        setting = weighted_law(self.chances)(rng.random(brood.count))
+    def draw(self, offspring: Offspring) -> None:
+        rng, progress = offspring.rng, offspring.run.context.progress
+        setting = weighted_law(self.chances)(rng.random(offspring.count))
         backwards = progress >= 0.1 and (progress <= 0.5 or rng.random() < 0.1)
-        brood.tags["f"] = np.full(brood.count, -0.1) if backwards else FACTORS[setting]
-        brood.tags["setting"], brood.tags["cr"] = setting, RATIOS[setting]
+        offspring.tags["f"] = np.full(offspring.count, -0.1) if backwards else FACTORS[setting]
+        offspring.tags["setting"], offspring.tags["cr"] = setting, RATIOS[setting]
 
     def learn(self, generation: Generation, run: Run) -> None:
         if run.context.progress < 0.1:
@@ -60,39 +61,41 @@ class GainingSharing(Mutation):
 
     least_size = 4
 
-    def mutants(self, brood: Brood) -> Floats:
-        rng, context = brood.rng, brood.run.context
+    def mutants(self, offspring: Offspring) -> Floats:
+        rng, context = offspring.rng, offspring.run.context
         power = 0.5 if rng.random() > context.progress else 2
         juniors = nearest(context.dimension * (1 - context.progress) ** power) / context.dimension
-        order = brood.run.population.order()
-        junior = _step(brood, order[_neighbours(brood, order)])
-        senior = _step(brood, order[_classes(brood, len(order))])
-        steps = np.where(rng.random(brood.points.shape) < juniors, junior, senior)
-        mutants: Floats = brood.points + brood.tags["f"][:, None] * steps
+        order = offspring.run.population.order()
+        junior = _step(offspring, order[_neighbours(offspring, order)])
+        senior = _step(offspring, order[_classes(offspring, len(order))])
+        steps = np.where(rng.random(offspring.points.shape) < juniors, junior, senior)
+        mutants: Floats = offspring.points + offspring.tags["f"][:, None] * steps
         return mutants
 
 
-def _neighbours(brood: Brood, order: Ints) -> Ints:
+def _neighbours(offspring: Offspring, order: Ints) -> Ints:
     """The ranks just above and below the parent's, or the nearest two, and any other."""
-    rank = ranks(order)[brood.parents]
+    rank = ranks(order)[offspring.parents]
     middle = rank.clip(1, len(order) - 2)
     better, worse = middle - 1 + (rank < middle), middle + 1 - (rank > middle)
-    return np.array([better, worse, *distinct(brood.rng, len(order), 1, rank, better, worse)])
+    return np.array([better, worse, *distinct(offspring.rng, len(order), 1, rank, better, worse)])
 
 
-def _classes(brood: Brood, size: int) -> Ints:
+def _classes(offspring: Offspring, size: int) -> Ints:
     """A rank in the best tenth, one in the worst, and one between."""
     good, bad = max(1, nearest(0.1 * size)), min(size - 1, nearest(0.9 * size))
     spans = (0, good), (bad, size), (good, bad)
-    return np.array([low + indices(brood.rng, high - low, brood.count) for low, high in spans])
+    return np.array(
+        [low + indices(offspring.rng, high - low, offspring.count) for low, high in spans]
+    )
 
 
-def _step(brood: Brood, rows: Ints) -> Floats:
+def _step(offspring: Offspring, rows: Ints) -> Floats:
     """From the worse to the better, and towards the third or, if that is no better, away."""
-    better, worse, third = members(brood, rows)
-    values = brood.run.population.values
-    signs = np.where(values[rows[2]] < values[brood.parents], 1.0, -1.0)
-    step: Floats = better - worse + signs[:, None] * (third - brood.points)
+    better, worse, third = members(offspring, rows)
+    values = offspring.run.population.values
+    signs = np.where(values[rows[2]] < values[offspring.parents], 1.0, -1.0)
+    step: Floats = better - worse + signs[:, None] * (third - offspring.points)
     return step
 
 
@@ -110,12 +113,12 @@ class MultiOperator(Mutation):
     )
     least_size = 4
 
-    def mutants(self, brood: Brood) -> Floats:
-        weighted = brood.tags["strategy"] == len(self.names) - 1
-        guide = among_best(brood, np.where(weighted, HALF(brood), QUARTER(brood)))
-        first, second = donors(brood, 2)
-        base = np.where(weighted[:, None], 0.0, brood.points)  # the last starts from the origin
-        mutants: Floats = base + brood.tags["f"][:, None] * (guide - base + first - second)
+    def mutants(self, offspring: Offspring) -> Floats:
+        weighted = offspring.tags["strategy"] == len(self.names) - 1
+        guide = among_best(offspring, np.where(weighted, HALF(offspring), QUARTER(offspring)))
+        first, second = donors(offspring, 2)
+        base = np.where(weighted[:, None], 0.0, offspring.points)  # the last starts from the origin
+        mutants: Floats = base + offspring.tags["f"][:, None] * (guide - base + first - second)
         return mutants
 
 
@@ -177,5 +180,5 @@ APGSK_IMODE = Variant(
         "population": for_both(per_dimension(30)),
         "memory": MEMORY.at(Rule("15 x dimension", lambda s: 15 * s["dimension"])),
     },
-    loop=Tandem,
+    loop=Islands,
 )

@@ -4,7 +4,7 @@ import numpy as np
 
 from evotell_engine.algorithm import Batch
 from evotell_engine.arrays import Bools, Floats
-from evotell_engine.de.parts.base import Brood, Control, Design, Mutation, Run, Size
+from evotell_engine.de.parts.base import Design, Mutation, Offspring, ParameterControl, Run, Size
 from evotell_engine.de.parts.crossover import Binomial
 from evotell_engine.de.parts.donors import members
 from evotell_engine.de.parts.repair import ReflectOnce
@@ -19,11 +19,11 @@ RAND_1, CURRENT_TO_RAND, RAND_2 = range(len(POOL))
 SCALES, RATES = np.array([1.0, 1.0, 0.8]), np.array([0.1, 0.9, 0.2])
 
 
-class ThreePairs(Control):
+class ThreePairs(ParameterControl):
     """F and CR together, from a fixed pool. Current-to-rand has no crossover."""
 
-    def draw(self, brood: Brood) -> None:
-        pairs, tags = indices(brood.rng, len(SCALES), brood.count), brood.tags
+    def draw(self, offspring: Offspring) -> None:
+        pairs, tags = indices(offspring.rng, len(SCALES), offspring.count), offspring.tags
         tags["f"] = SCALES[pairs]
         tags["cr"] = np.where(tags["strategy"] == CURRENT_TO_RAND, 1.0, RATES[pairs])
 
@@ -38,15 +38,19 @@ class Composite(Mutation):
     names = POOL
     least_size = 6
 
-    def mutants(self, brood: Brood) -> Floats:
-        rng, size, strategy = brood.rng, len(brood.run.population), brood.tags["strategy"]
-        rows = distinct(rng, size, 5, brood.parents)
+    def mutants(self, offspring: Offspring) -> Floats:
+        rng, size, strategy = (
+            offspring.rng,
+            len(offspring.run.population),
+            offspring.tags["strategy"],
+        )
+        rows = distinct(rng, size, 5, offspring.parents)
         current = np.flatnonzero(strategy == CURRENT_TO_RAND)
         rows[:, current] = rng.integers(size, size=(5, len(current)))
-        rows[0, current] = rows[2, current] = brood.parents[current]
-        base, a, b, c, d = members(brood, rows)
-        pull = rng.random(brood.count) * (strategy != RAND_1)
-        mutants: Floats = base + pull[:, None] * (a - b) + brood.tags["f"][:, None] * (c - d)
+        rows[0, current] = rows[2, current] = offspring.parents[current]
+        base, a, b, c, d = members(offspring, rows)
+        pull = rng.random(offspring.count) * (strategy != RAND_1)
+        mutants: Floats = base + pull[:, None] * (a - b) + offspring.tags["f"][:, None] * (c - d)
         return mutants
 
 
@@ -56,11 +60,13 @@ class OneOfEach(OneToOne):
     def quota(self, run: Run) -> int:
         return len(POOL) * len(run.population)
 
-    def brood(self, run: Run, limit: int) -> Brood:
+    def offspring(self, run: Run, limit: int) -> Offspring:
         end = min(self.quota(run), self.cursor + limit)
         strategy, parents = np.divmod(np.arange(self.cursor, end), len(run.population))
         self.cursor = end % self.quota(run)
-        return Brood(run, parents, {"seat": run.population.seats[parents], "strategy": strategy})
+        return Offspring(
+            run, parents, {"seat": run.population.seats[parents], "strategy": strategy}
+        )
 
     def compete(self, run: Run, batch: Batch, values: Floats) -> tuple[Floats, Bools]:
         rivals, success = np.empty(len(values)), np.empty(len(values), np.bool_)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from evotell_engine.arrays import Floats, Ints
-from evotell_engine.de.parts.base import Brood, Control, Design, Mutation, Run, Size
+from evotell_engine.de.parts.base import Design, Mutation, Offspring, ParameterControl, Run, Size
 from evotell_engine.de.parts.crossover import Sparing
 from evotell_engine.de.parts.donors import members
 from evotell_engine.de.parts.generation import Generation
@@ -24,18 +24,18 @@ WINDOW = 11  # generations
 
 
 @dataclass
-class Ensemble(Control):
+class Ensemble(ParameterControl):
     """A setting drawn by its wins as often as trials have lately failed, or else uniformly."""
 
     wins: Ints = field(init=False, default_factory=lambda: np.zeros(len(STRATEGIES), np.int64))
     failure_rates: list[float] = field(init=False, default_factory=list)
 
-    def draw(self, brood: Brood) -> None:
-        rng, tags = brood.rng, brood.tags
+    def draw(self, offspring: Offspring) -> None:
+        rng, tags = offspring.rng, offspring.tags
         chance = sum(self.failure_rates) / len(self.failure_rates) if self.wins.any() else 0
-        tags["proven"] = rng.random(brood.count) < chance
-        by_wins = weighted_law(self.wins.astype(np.float64))(rng.random(brood.count))
-        setting = np.where(tags["proven"], by_wins, indices(rng, len(self.wins), brood.count))
+        tags["proven"] = rng.random(offspring.count) < chance
+        by_wins = weighted_law(self.wins.astype(np.float64))(rng.random(offspring.count))
+        setting = np.where(tags["proven"], by_wins, indices(rng, len(self.wins), offspring.count))
         tags["setting"], tags["strategy"] = setting, STRATEGIES[setting]
         tags["f"] = SCALES[setting] / 10
         tags["cr"] = np.where(tags["strategy"] == CURRENT_TO_RAND, 1.0, RATES[setting] / 10)
@@ -54,20 +54,20 @@ class Dithered(Mutation):
     names = POOL
     least_size = 4
 
-    def mutants(self, brood: Brood) -> Floats:
-        rng, population, parents = brood.rng, brood.run.population, brood.points
-        first = indices(rng, len(population), brood.count)
+    def mutants(self, offspring: Offspring) -> Floats:
+        rng, population, parents = offspring.rng, offspring.run.population, offspring.points
+        first = indices(rng, len(population), offspring.count)
         a, (b, c, d) = (
-            members(brood, first),
-            members(brood, distinct(rng, len(population), 3, first)),
+            members(offspring, first),
+            members(offspring, distinct(rng, len(population), 3, first)),
         )
-        scales = brood.tags["f"][:, None] + 0.001 * rng.standard_normal(parents.shape)
+        scales = offspring.tags["f"][:, None] + 0.001 * rng.standard_normal(parents.shape)
         bases = (
             population.points[population.values.argmin()] + scales * (a - d),
             a,
             parents + rng.random(parents.shape) * (a - parents),
         )
-        base: Floats = np.array(bases)[brood.tags["strategy"], np.arange(brood.count)]
+        base: Floats = np.array(bases)[offspring.tags["strategy"], np.arange(offspring.count)]
         mutants: Floats = base + scales * (b - c)
         return mutants
 

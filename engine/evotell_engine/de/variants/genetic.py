@@ -8,7 +8,7 @@ import numpy as np
 
 from evotell_engine.algorithm import Batch
 from evotell_engine.arrays import Bools, Floats
-from evotell_engine.de.parts.base import Brood, Design, Run, Selection, Size
+from evotell_engine.de.parts.base import Design, Offspring, Run, Selection, Size
 from evotell_engine.de.parts.crossover import Whole
 from evotell_engine.de.parts.ga_crossover import (
     InSubspaces,
@@ -40,13 +40,13 @@ class GeneralizedGap(Selection):
     parents: int
     children: int
 
-    def brood(self, run: Run, limit: int) -> Brood:
+    def offspring(self, run: Run, limit: int) -> Offspring:
         rng, size, count = run.context.rng, len(run.population), min(limit, self.children)
         best = run.population.values.argmin()
         mates = rng.permutation(size - 1)[: self.parents - 1].tolist()
         parents = np.array([[best, *(mate + (mate >= best) for mate in mates)]] * count)
         pair = rng.permutation(size)[None, :2].repeat(count, axis=0)
-        return Brood(run, parents[:, 0], {"parents": parents, "pair": pair})
+        return Offspring(run, parents[:, 0], {"parents": parents, "pair": pair})
 
     def compete(self, run: Run, batch: Batch, values: Floats) -> tuple[Floats, Bools]:
         population, rivals = run.population, np.empty(len(values))
@@ -71,13 +71,13 @@ class MinimalGap(Selection):
     following: list[list[int]] = field(init=False, default_factory=list)  # that first one
     waiting: dict[str, list[Individual]] = field(init=False, default_factory=dict)  # for siblings
 
-    def brood(self, run: Run, limit: int) -> Brood:
+    def offspring(self, run: Run, limit: int) -> Offspring:
         chosen = self._independent(run, math.ceil(limit / self.children))
         parents = np.array(chosen).repeat(self.children, axis=0)[:limit]
         family = np.arange(len(parents)) // self.children
         tags = {"family": self.families + family, "siblings": np.bincount(family)[family]}
         self.families += len(chosen)
-        return Brood(run, parents[:, 0], tags | {"parents": parents})
+        return Offspring(run, parents[:, 0], tags | {"parents": parents})
 
     def compete(self, run: Run, batch: Batch, values: Floats) -> tuple[Floats, Bools]:
         pairs, siblings = batch.tags["parents"][:, :2], batch.tags["siblings"].tolist()

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
-from evotell_engine.de.parts.base import Control, Design, Size
+from evotell_engine.de.parts.base import Design, ParameterControl, Size
 from evotell_engine.de.parts.control import Inherited, RunningMean, RunningScale, Uniform
 from evotell_engine.de.parts.crossover import Binomial
 from evotell_engine.de.parts.elite import Share
@@ -34,7 +34,7 @@ POOL = (
 )
 
 
-def jade(s: Settings, pool: Sequence[str], strategy: Control | None = None) -> Design:
+def jade(s: Settings, pool: Sequence[str], strategy: ParameterControl | None = None) -> Design:
     return Design(
         size=Size(s["population"]),
         strategy=strategy,

@@ -6,7 +6,7 @@ import numpy as np
 
 from evotell_engine.arrays import Floats
 from evotell_engine.de.parts.archive import Thinned, times_population
-from evotell_engine.de.parts.base import Brood, Design, Mutation, Run
+from evotell_engine.de.parts.base import Design, Mutation, Offspring, Run
 from evotell_engine.de.parts.cec_box import framed, unframed
 from evotell_engine.de.parts.covariance import (
     Gaussian,
@@ -28,9 +28,9 @@ class SourceHistory(History):
 
     tag = "strategy"
 
-    def draw(self, brood: Brood) -> None:
-        sampled = brood.rng.random(brood.count) < self.centres(brood)
-        brood.tags["strategy"] = sampled.astype(np.int64)
+    def draw(self, offspring: Offspring) -> None:
+        sampled = offspring.rng.random(offspring.count) < self.centres(offspring)
+        offspring.tags["strategy"] = sampled.astype(np.int64)
 
     def _write(self, values: Floats, weights: Floats, progress: float) -> None:
         self._blend(float(weights @ values))
@@ -40,11 +40,11 @@ class SourceHistory(History):
 class SemiAdaptive(ScaleHistory):
     """F is close to 0.5 for half the run, while the history only learns."""
 
-    def draw(self, brood: Brood) -> None:
-        if brood.run.context.progress <= 0.5:
-            brood.tags["f"] = brood.rng.uniform(0.45, 0.55, brood.count)
+    def draw(self, offspring: Offspring) -> None:
+        if offspring.run.context.progress <= 0.5:
+            offspring.tags["f"] = offspring.rng.uniform(0.45, 0.55, offspring.count)
         else:
-            super().draw(brood)
+            super().draw(offspring)
 
 
 def _weights(size: int) -> Floats:
@@ -65,17 +65,17 @@ class WithSamples(Mutation):
     names = (*PBEST, "cma")
     least_size = 4
 
-    def mutants(self, brood: Brood) -> Floats:
-        strategy, context = brood.tags.pop("strategy"), brood.run.context
-        mutants = self.differential.mutants(brood)
+    def mutants(self, offspring: Offspring) -> Floats:
+        strategy, context = offspring.tags.pop("strategy"), offspring.run.context
+        mutants = self.differential.mutants(offspring)
         if not self.broken:
-            self._adapt(brood.run)
+            self._adapt(offspring.run)
             rows = np.flatnonzero(strategy)
-            samples = self.gaussian.sample(brood.rng, len(rows))
+            samples = self.gaussian.sample(offspring.rng, len(rows))
             self.broken |= not np.isfinite(samples).all()
             if not self.broken:
                 mutants[rows] = unframed(samples, context)
-        brood.tags["strategy"] = strategy * (not self.broken)
+        offspring.tags["strategy"] = strategy * (not self.broken)
         return mutants
 
     def learn(self, generation: Generation, run: Run) -> None:

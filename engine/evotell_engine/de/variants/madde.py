@@ -6,7 +6,7 @@ import numpy as np
 
 from evotell_engine.arrays import Floats
 from evotell_engine.de.parts.archive import Thinned, times_population
-from evotell_engine.de.parts.base import Brood, Design, Mutation
+from evotell_engine.de.parts.base import Design, Mutation, Offspring
 from evotell_engine.de.parts.crossover import WithElite
 from evotell_engine.de.parts.donors import among_best, donors_and_archived
 from evotell_engine.de.parts.elite import Share
@@ -32,13 +32,17 @@ class ThreeMutations(Mutation):
     names = POOL
     least_size = 4
 
-    def mutants(self, brood: Brood) -> Floats:
-        parents, scales, strategy = brood.points, brood.tags["f"][:, None], brood.tags["strategy"]
-        first, second, archived = donors_and_archived(brood)
-        guide = among_best(
-            brood, np.where(strategy == WEIGHTED, self.qbest(brood), self.pbest(brood))
+    def mutants(self, offspring: Offspring) -> Floats:
+        parents, scales, strategy = (
+            offspring.points,
+            offspring.tags["f"][:, None],
+            offspring.tags["strategy"],
         )
-        pull = 0.5 + 0.5 * brood.run.context.progress
+        first, second, archived = donors_and_archived(offspring)
+        guide = among_best(
+            offspring, np.where(strategy == WEIGHTED, self.qbest(offspring), self.pbest(offspring))
+        )
+        pull = 0.5 + 0.5 * offspring.run.context.progress
         towards = (strategy == TO_PBEST)[:, None] * (guide - parents)
         return np.where(
             (strategy == WEIGHTED)[:, None],

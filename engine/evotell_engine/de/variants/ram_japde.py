@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from evotell_engine.arrays import Floats, Ints
-from evotell_engine.de.parts.base import Brood, Control, Design, Run, Size
+from evotell_engine.de.parts.base import Design, Offspring, ParameterControl, Run, Size
 from evotell_engine.de.parts.crossover import Binomial
 from evotell_engine.de.parts.elite import Share
 from evotell_engine.de.parts.generation import Generation
@@ -25,7 +25,7 @@ SCALE_WEIGHTS = np.maximum(np.arange(LEVELS) / 10, 0.001).repeat(LEVELS)
 
 
 @dataclass
-class Table(Control):
+class Table(ParameterControl):
     """Each row is a distribution, moved towards its cells' success rates once a period."""
 
     period: int  # in results
@@ -65,11 +65,11 @@ class RankTable(Table):
     def __post_init__(self) -> None:
         self._start(self.groups, 2)
 
-    def draw(self, brood: Brood) -> None:
-        population = brood.run.population
-        group = ranks(population.order())[brood.parents] * self.groups // len(population)
-        second = brood.rng.random(brood.count) >= self.probabilities[group, 0]
-        brood.tags["group"], brood.tags["strategy"] = group, second.astype(np.int64)
+    def draw(self, offspring: Offspring) -> None:
+        population = offspring.run.population
+        group = ranks(population.order())[offspring.parents] * self.groups // len(population)
+        second = offspring.rng.random(offspring.count) >= self.probabilities[group, 0]
+        offspring.tags["group"], offspring.tags["strategy"] = group, second.astype(np.int64)
 
     def learn(self, generation: Generation, run: Run) -> None:
         self._count(2 * generation.tags["group"] + generation.tags["strategy"], generation)
@@ -82,11 +82,11 @@ class JointTable(Table):
         super().__init__(period, learning_rate)
         self._start(1, LEVELS * LEVELS)
 
-    def draw(self, brood: Brood) -> None:
-        rng, count = brood.rng, brood.count
+    def draw(self, offspring: Offspring) -> None:
+        rng, count = offspring.rng, offspring.count
         scale, rate = np.divmod(weighted_law(self.probabilities[0])(rng.random(count)), LEVELS)
-        brood.tags["f"] = cauchy_scale(rng, scale / 10, 0.05, count)
-        brood.tags["cr"] = clipped_normal(rng, rate / 10, 0.05, count)
+        offspring.tags["f"] = cauchy_scale(rng, scale / 10, 0.05, count)
+        offspring.tags["cr"] = clipped_normal(rng, rate / 10, 0.05, count)
 
     def learn(self, generation: Generation, run: Run) -> None:
         scale, rate = ((10 * generation.tags[tag] + 0.5).astype(np.int64) for tag in ("f", "cr"))

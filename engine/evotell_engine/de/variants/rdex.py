@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from evotell_engine.arrays import Floats
-from evotell_engine.de.parts.base import Brood, Control, Design, Mutation, Run
+from evotell_engine.de.parts.base import Design, Mutation, Offspring, ParameterControl, Run
 from evotell_engine.de.parts.control import SuccessTanh
 from evotell_engine.de.parts.crossover import Jittered
 from evotell_engine.de.parts.elite import Share
@@ -32,7 +32,7 @@ ELITE = Share(0.17, 0.085, rounding=math.floor)
 
 
 @dataclass
-class Branch(Control):
+class Branch(ParameterControl):
     """From `start` on, the ordered mutation as often as its share of the last gains says."""
 
     start: float
@@ -40,13 +40,13 @@ class Branch(Control):
     growing: bool = False  # whether the share is divided by the share of the run that is left
     share: float = field(init=False, default=USUAL_SHARE)
 
-    def draw(self, brood: Brood) -> None:
-        rng, progress = brood.rng, brood.run.context.progress
-        draws = rng.random(brood.count) * (1 - progress if self.growing else 1)
+    def draw(self, offspring: Offspring) -> None:
+        rng, progress = offspring.rng, offspring.run.context.progress
+        draws = rng.random(offspring.count) * (1 - progress if self.growing else 1)
         ordered = ((draws < self.share) & (progress >= self.start)).astype(np.int64)
         # Only the ordered mutation may read the fixed cell, which comes last.
-        brood.tags["cell"] = indices(rng, self.memory + ordered, brood.count)
-        brood.tags["strategy"] = ordered
+        offspring.tags["cell"] = indices(rng, self.memory + ordered, offspring.count)
+        offspring.tags["strategy"] = ordered
 
     def learn(self, generation: Generation, run: Run) -> None:
         usual, ordered = np.bincount(generation.successful("strategy"), generation.weights(), 2)
@@ -56,18 +56,20 @@ class Branch(Control):
 class BranchScale(ScaleHistory):
     """The history learns from both mutations, but only the ordered one draws on it."""
 
-    def draw(self, brood: Brood) -> None:
-        SuccessTanh().draw(brood)
-        if (ordered := brood.tags["strategy"]).any():
-            usual = brood.tags["f"]
-            super().draw(brood)
-            brood.tags["f"] = np.where(ordered, brood.tags["f"], usual)
+    def draw(self, offspring: Offspring) -> None:
+        SuccessTanh().draw(offspring)
+        if (ordered := offspring.tags["strategy"]).any():
+            usual = offspring.tags["f"]
+            super().draw(offspring)
+            offspring.tags["f"] = np.where(ordered, offspring.tags["f"], usual)
 
 
 class BranchRate(RateHistory):
-    def draw(self, brood: Brood) -> None:
-        spread = np.where(brood.tags["strategy"], 0.1, 0.05)
-        brood.tags["cr"] = clipped_normal(brood.rng, self.centres(brood), spread, brood.count)
+    def draw(self, offspring: Offspring) -> None:
+        spread = np.where(offspring.tags["strategy"], 0.1, 0.05)
+        offspring.tags["cr"] = clipped_normal(
+            offspring.rng, self.centres(offspring), spread, offspring.count
+        )
 
 
 @dataclass
@@ -79,23 +81,25 @@ class WithOrdered(Mutation):
     names = (*NewestToTop.names, "ordered")
     least_size = 4
 
-    def mutants(self, brood: Brood) -> Floats:
-        ordered = brood.tags["strategy"]
+    def mutants(self, offspring: Offspring) -> Floats:
+        ordered = offspring.tags["strategy"]
         if not ordered.any():
-            return self.usual.mutants(brood)
-        good, middle, bad = self._ordered(brood)
-        mutants: Floats = brood.points + brood.tags["f"][:, None] * (
-            good - brood.points + middle - bad
+            return self.usual.mutants(offspring)
+        good, middle, bad = self._ordered(offspring)
+        mutants: Floats = offspring.points + offspring.tags["f"][:, None] * (
+            good - offspring.points + middle - bad
         )
         if ordered.all():
             return mutants
-        return np.where(ordered[:, None], mutants, self.usual.mutants(brood))
+        return np.where(ordered[:, None], mutants, self.usual.mutants(offspring))
 
-    def _ordered(self, brood: Brood) -> Floats:
-        rng, newest, top = brood.rng, brood.run.population, self.top
+    def _ordered(self, offspring: Offspring) -> Floats:
+        rng, newest, top = offspring.rng, offspring.run.population, self.top
         size, order = len(newest), newest.order()
         by_rank = linear_ranks(size)
-        pbest = avoiding(rng, weighted_law(size - np.arange(float(ELITE(brood)))), brood.parents)
+        pbest = avoiding(
+            rng, weighted_law(size - np.arange(float(ELITE(offspring)))), offspring.parents
+        )
         new = avoiding(rng, lambda shares: order[by_rank(shares)], pbest)
         rows = np.array([pbest, size + new, avoiding(rng, by_rank, pbest, new)])
         ranking = np.concatenate([top.values, newest.values])[rows].argsort(axis=0, kind="stable")

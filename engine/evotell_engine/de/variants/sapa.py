@@ -40,7 +40,7 @@ RECRUIT_SCALE = 0.5  # H
 
 @dataclass
 class Monitor(Size):
-    """Algorithms 4 and 5. It removes members itself, and leaves `wanted` to `Recruiting`."""
+    """Algorithms 4 and 5. It removes members itself, and leaves `wanted` to `SapaEvolution`."""
 
     least: int
     most: int
@@ -83,7 +83,7 @@ class Monitor(Size):
         return self.percent * size / 100
 
 
-class Recruiting(Evolution):
+class SapaEvolution(Evolution):
     """Algorithm 6: between generations, a batch of points near the best members (eq. 26).
 
     Each joins the population if it is no worse than the member it came from.
@@ -181,6 +181,6 @@ SAPA = Variant(
         "p": P,
         "learning_rate": LEARNING_RATE,
     },
-    loop=Recruiting,
+    loop=SapaEvolution,
 )
 VARIANTS = (SAPA,)

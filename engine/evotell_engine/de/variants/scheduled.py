@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from evotell_engine.de.parts.base import Brood, Control, Design, Run, Size
+from evotell_engine.de.parts.base import Design, Offspring, ParameterControl, Run, Size
 from evotell_engine.de.parts.crossover import Binomial
 from evotell_engine.de.parts.generation import Generation
 from evotell_engine.de.parts.means import gain_weights
@@ -20,38 +20,44 @@ from evotell_engine.options import Option, Settings, number
 
 
 @dataclass
-class Sinusoid(Control):
+class Sinusoid(ParameterControl):
     """F and CR swing about 0.5 in opposite phase, ever more widely."""
 
     frequency: float  # cycles a generation
     generation: int = field(init=False, default=1)
 
-    def draw(self, brood: Brood) -> None:
-        swing = math.sin(math.tau * self.frequency * self.generation) * brood.run.context.progress
-        brood.tags["f"] = np.full(brood.count, (1 + swing) / 2)
-        brood.tags["cr"] = np.full(brood.count, (1 - swing) / 2)
+    def draw(self, offspring: Offspring) -> None:
+        swing = (
+            math.sin(math.tau * self.frequency * self.generation) * offspring.run.context.progress
+        )
+        offspring.tags["f"] = np.full(offspring.count, (1 + swing) / 2)
+        offspring.tags["cr"] = np.full(offspring.count, (1 - swing) / 2)
 
     def learn(self, generation: Generation, run: Run) -> None:
         self.generation += 1
 
 
-class FallingScale(Control):
+class FallingScale(ParameterControl):
     """F in [0.4, 0.8], Cauchy about a centre that falls from 0.7 to 0.5."""
 
-    def draw(self, brood: Brood) -> None:
-        centre = 0.7 - 0.2 * math.sqrt(brood.run.context.progress)
-        brood.tags["f"] = (centre + 0.05 * brood.rng.standard_cauchy(brood.count)).clip(0.4, 0.8)
+    def draw(self, offspring: Offspring) -> None:
+        centre = 0.7 - 0.2 * math.sqrt(offspring.run.context.progress)
+        offspring.tags["f"] = (centre + 0.05 * offspring.rng.standard_cauchy(offspring.count)).clip(
+            0.4, 0.8
+        )
 
 
 @dataclass
-class FittedRate(Control):
+class FittedRate(ParameterControl):
     """CR, normal with the mean and the spread of the last successes."""
 
     mean: float = field(init=False, default=0.5)
     spread: float = field(init=False, default=0.1)
 
-    def draw(self, brood: Brood) -> None:
-        brood.tags["cr"] = clipped_normal(brood.rng, self.mean, self.spread, brood.count)
+    def draw(self, offspring: Offspring) -> None:
+        offspring.tags["cr"] = clipped_normal(
+            offspring.rng, self.mean, self.spread, offspring.count
+        )
 
     def learn(self, generation: Generation, run: Run) -> None:
         if len(rates := generation.successful("cr")):
@@ -62,10 +68,10 @@ class FittedRate(Control):
             self.spread = max(0.01, math.sqrt(((rates - self.mean) ** 2).mean()))
 
 
-def cosine_elite(brood: Brood) -> int:
+def cosine_elite(offspring: Offspring) -> int:
     """From half the population down to the best member."""
-    share = (1 + math.cos(math.pi * brood.run.context.progress)) / 4
-    return max(1, math.ceil(share * len(brood.run.population)))
+    share = (1 + math.cos(math.pi * offspring.run.context.progress)) / 4
+    return max(1, math.ceil(share * len(offspring.run.population)))
 
 
 def sinde(s: Settings) -> Design:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from evotell_engine.arrays import Floats, Ints
-from evotell_engine.de.parts.base import Brood, Control, Design, Run, Size
+from evotell_engine.de.parts.base import Design, Offspring, ParameterControl, Run, Size
 from evotell_engine.de.parts.crossover import Binomial
 from evotell_engine.de.parts.generation import Generation
 from evotell_engine.de.parts.means import gain_weights
@@ -29,7 +29,7 @@ def merits(generation: Generation) -> Floats:
 
 
 @dataclass
-class ByMerit(Control):
+class ByMerit(ParameterControl):
     """The first strategy alone at first. Then the probabilities creep towards the merits."""
 
     probabilities: Floats = field(init=False)
@@ -37,9 +37,9 @@ class ByMerit(Control):
     def __post_init__(self) -> None:
         self.probabilities = np.full(len(POOL), 1 / len(POOL))
 
-    def draw(self, brood: Brood) -> None:
-        picks = weighted_law(self.probabilities)(brood.rng.random(brood.count))
-        brood.tags["strategy"] = picks * (brood.run.context.progress >= POOL_FROM)
+    def draw(self, offspring: Offspring) -> None:
+        picks = weighted_law(self.probabilities)(offspring.rng.random(offspring.count))
+        offspring.tags["strategy"] = picks * (offspring.run.context.progress >= POOL_FROM)
 
     def learn(self, generation: Generation, run: Run) -> None:
         if run.context.progress >= POOL_FROM and (merit := merits(generation)).any():
@@ -49,18 +49,18 @@ class ByMerit(Control):
 
 
 @dataclass
-class Zones(Control):
+class Zones(ParameterControl):
     """F and CR about the centre of the successes in the quarter that held the member's last."""
 
     zones: Ints = field(init=False, default_factory=lambda: np.empty(0, np.int64))  # by member
     centres: Floats = field(init=False, default_factory=lambda: np.empty((0, 2)))
 
-    def draw(self, brood: Brood) -> None:
+    def draw(self, offspring: Offspring) -> None:
         if not len(self.zones):
-            self.zones = np.arange(len(brood.run.population)) % len(CORNERS)
-        pairs = self._pairs(brood, self.zones[brood.parents])
-        brood.tags["f"], brood.tags["cr"] = pairs.T.copy()
-        brood.tags["zone"] = self.zones[brood.parents] = (pairs >= 0.5) @ [2, 1]
+            self.zones = np.arange(len(offspring.run.population)) % len(CORNERS)
+        pairs = self._pairs(offspring, self.zones[offspring.parents])
+        offspring.tags["f"], offspring.tags["cr"] = pairs.T.copy()
+        offspring.tags["zone"] = self.zones[offspring.parents] = (pairs >= 0.5) @ [2, 1]
 
     def learn(self, generation: Generation, run: Run) -> None:
         tags = generation.tags
@@ -70,12 +70,14 @@ class Zones(Control):
         means = weights @ np.array([tags["f"], tags["cr"]]).T / totals
         self.centres = np.where(totals > 0, means, CORNERS + 0.25)
 
-    def _pairs(self, brood: Brood, zones: Ints) -> Floats:
-        rng, progress, corners = brood.rng, brood.run.context.progress, CORNERS[zones]
+    def _pairs(self, offspring: Offspring, zones: Ints) -> Floats:
+        rng, progress, corners = offspring.rng, offspring.run.context.progress, CORNERS[zones]
         anywhere: Floats = corners + 0.5 * rng.random(corners.shape)
         if not len(self.centres):
             return anywhere
-        noise = np.array([rng.standard_cauchy(brood.count), rng.standard_normal(brood.count)])
+        noise = np.array(
+            [rng.standard_cauchy(offspring.count), rng.standard_normal(offspring.count)]
+        )
         centres = self.centres[zones]
         pairs: Floats = centres + (0.25 + 0.3 * progress) * noise.T
         if progress < CONFINED_UNTIL:

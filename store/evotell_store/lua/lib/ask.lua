@@ -19,7 +19,7 @@ local function take(count)
   return numbers
 end
 
--- Leases up to `count` trials. Returns a packed grant for each: number, attempt, origin, nonce.
+-- Leases up to `count` trials. Returns a packed lease for each: number, attempt, origin, nonce.
 local function ask(count, lease, evaluator)
   study.asked = 1
   if state() ~= "active" then return "" end
@@ -29,25 +29,25 @@ local function ask(count, lease, evaluator)
     return ""
   end
   expect_trials(count)
-  local grants, deadlines, deadline = {}, {}, tostring(now + lease)
+  local leased, deadlines, deadline = {}, {}, tostring(now + lease)
   for i, number in ipairs(take(count)) do
     local trial = read_trial(number)
     trial.state, trial.attempt = RUNNING, trial.attempt + 1
     trial.started, trial.lease, trial.evaluator = now, lease, evaluator
     write_trial(trial)
     deadlines[2 * i - 1], deadlines[2 * i] = deadline, number
-    grants[i] = struct.pack("<I8I4Bc9", number, trial.attempt, trial.origin, trial.nonce)
+    leased[i] = struct.pack("<I8I4Bc9", number, trial.attempt, trial.origin, trial.nonce)
   end
   call_with_all("ZADD", key("running"), deadlines)
   redis.call("ZADD", LEASES, "LT", now + lease, name)
   study.running = study.running + count
-  return table.concat(grants)
+  return table.concat(leased)
 end
 
-local function points_of(grants)
+local function points_of(leased)
   local points = {}
-  for position = 1, #grants, 22 do
-    points[#points + 1] = read_point((struct.unpack("<I8", grants, position)))
+  for position = 1, #leased, 22 do
+    points[#points + 1] = read_point((struct.unpack("<I8", leased, position)))
   end
   return table.concat(points)
 end

@@ -1,7 +1,7 @@
 -- Every key and channel. docs/architecture.md says what each holds; keys.py has those that
 -- Python reads too. A study's scripts take its head as KEYS[1], and its other keys add a suffix.
 local head = KEYS[1]
-local STUDIES, DUE, LEASES, PULSE = "evotell:studies", "evotell:due", "evotell:leases", "evotell:pulse"
+local STUDIES, DUE, LEASES, LAST_SWEEP = "evotell:studies", "evotell:due", "evotell:leases", "evotell:pulse"
 local WAKE_CHANNEL, DUE_CHANNEL = "evotell:wake", "evotell:due"
 
 -- The history is cut into lists of this many trials, so that finding one costs the same at any length.

@@ -1,5 +1,5 @@
 -- uses: attempts
--- Records results. The verdicts are those of packing.py, which also packs the items.
+-- Records results. The outcomes are those of packing.py, which also packs the items.
 local RECORDED, DUPLICATE, SUPERSEDED, REQUEUED, CONFLICT, NOT_FOUND, INVALID = 1, 2, 3, 4, 5, 6, 7
 local VALUE, FAILURE, RETRY, NOTHING = 0, 1, 2, 3
 
@@ -76,25 +76,25 @@ local function tell_failure(trial, attempt, reason, retry)
   return RECORDED
 end
 
--- Returns one byte for each item: its verdict.
+-- Returns one byte for each item: its outcome.
 local function tell(items, evaluator)
   expect_trials(math.floor(#items / 34)) -- the size of an item with a plain value
-  local verdicts, position = {}, 1
+  local outcomes, position = {}, 1
   while position <= #items do
     local number, nonce, attempt, kind, value, extra
     number, nonce, attempt, kind, value, extra, position = struct.unpack("<dc9I4BdI4c0", items, position)
-    local trial, verdict = find_trial(number, nonce), nil
+    local trial, outcome = find_trial(number, nonce), nil
     if not trial then
-      verdict = NOT_FOUND
+      outcome = NOT_FOUND
     elseif kind == NOTHING then
-      verdict = INVALID
+      outcome = INVALID
     elseif kind == VALUE then
-      verdict = tell_value(trial, attempt, value, extra, evaluator)
+      outcome = tell_value(trial, attempt, value, extra, evaluator)
     else
-      verdict = tell_failure(trial, attempt, extra, kind == RETRY)
+      outcome = tell_failure(trial, attempt, extra, kind == RETRY)
     end
-    verdicts[#verdicts + 1] = string.char(verdict)
+    outcomes[#outcomes + 1] = string.char(outcome)
   end
   deliver()
-  return table.concat(verdicts)
+  return table.concat(outcomes)
 end

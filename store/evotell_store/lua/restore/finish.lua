@@ -41,5 +41,5 @@ study.revision, study.restore_time, study.due, study.attended, wake = ARGV[7], n
 if save_study() == 1 then redis.call("ZADD", DUE, now, name) end
 redis.call("ZADD", LEASES, now, name)
 -- The time since the backup was an outage to its evaluators, and must cost them no attempt.
-if study.running > 0 then redis.call("HSET", PULSE, "resumed", now) end
+if study.running > 0 then redis.call("HSET", LAST_SWEEP, "resumed", now) end
 return 0

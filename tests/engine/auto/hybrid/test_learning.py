@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from evotell_engine.auto.hybrid.cma import Distribution
-from evotell_engine.auto.hybrid.surrogate import Model, kendall
+from evotell_engine.auto.hybrid.surrogate import Surrogate, kendall
 
 VALLEY = np.array([1.0, 1, 0, 0]) / np.sqrt(2)
 
@@ -22,8 +22,8 @@ def follow(objective, generations, dimension=4, model=None):
         values = objective(points)
         distribution.update(points[values.argsort()])
         if model:
-            model.review(points, values, distribution)
-            model.rehearse(distribution, 16, rng)
+            model.update(points, values, distribution)
+            model.run_generations(distribution, 16, rng)
     return distribution
 
 
@@ -54,13 +54,13 @@ def test_kendall_counts_pairs_and_skips_ties():
 
 
 def test_a_model_that_is_right_saves_generations():
-    model = Model(4)
-    rehearsed, plain = follow(valley, 30, model=model), follow(valley, 30)
+    model = Surrogate(4)
+    assisted, plain = follow(valley, 30, model=model), follow(valley, 30)
     assert model.trust > 0.9
-    assert valley(rehearsed.mean[None]) < 1e-6 * valley(plain.mean[None])
+    assert valley(assisted.mean[None]) < 1e-6 * valley(plain.mean[None])
 
 
 def test_a_model_of_noise_is_not_trusted():
-    rng, model = np.random.default_rng(2), Model(4)
+    rng, model = np.random.default_rng(2), Surrogate(4)
     follow(lambda points: rng.random(len(points)), 30, model=model)
     assert model.trust < 0.4

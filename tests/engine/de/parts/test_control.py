@@ -10,7 +10,7 @@ from evotell_engine.de.parts.control import (
     SuccessTanh,
 )
 from evotell_engine.de.parts.sampling import clipped_normal
-from tests.support.algorithms import Driver, brood_of, generation, run_with
+from tests.support.algorithms import Driver, generation, offspring_of, run_with
 
 MANY = 20_000
 
@@ -18,9 +18,9 @@ MANY = 20_000
 def drawn(control, tag, success_rate=0.5, **tags):
     run = run_with([1, 2, 3, 4])
     run.success_rate = success_rate
-    brood = brood_of(run, [0] * MANY, **tags)
-    control.draw(brood)
-    return brood.tags[tag]
+    offspring = offspring_of(run, [0] * MANY, **tags)
+    control.draw(offspring)
+    return offspring.tags[tag]
 
 
 def test_running_means_move_towards_the_successes_only():

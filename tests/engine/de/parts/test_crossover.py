@@ -13,7 +13,7 @@ from evotell_engine.de.parts.crossover import (
     exponential_mask,
 )
 from evotell_engine.de.variants.ea4eig.cobide import Eigen
-from tests.support.algorithms import brood_of, run_with, shares
+from tests.support.algorithms import offspring_of, run_with, shares
 
 
 def masks(function, rate, **settings):
@@ -45,56 +45,62 @@ def test_exponential_crossover_takes_one_run_of_neighbours():
 
 
 def test_the_share_actually_taken_can_replace_the_rate():
-    brood = brood_of(run_with([1, 2, 3, 4]), [0, 1], cr=[0.0, 1.0])
-    Binomial(record_share=True).mask(brood)
-    assert brood.tags["cr"].tolist() == [0.5, 1]
+    offspring = offspring_of(run_with([1, 2, 3, 4]), [0, 1], cr=[0.0, 1.0])
+    Binomial(record_share=True).mask(offspring)
+    assert offspring.tags["cr"].tolist() == [0.5, 1]
 
 
 @pytest.mark.parametrize(("progress", "taken"), [(0.4, 1), (0.75, 5), (1, 9)])
 def test_the_binomial_side_of_the_coin_follows_the_progress_alone(progress, taken):
     run = run_with([1, 2, 3, 4], points=np.zeros((4, 9)), progress=progress)
-    brood = brood_of(run, [0] * 4000, cr=[0.0] * 4000, block=[False, True] * 2000)
-    counts = BlockOrBinomial().mask(brood).sum(axis=1)
+    offspring = offspring_of(run, [0] * 4000, cr=[0.0] * 4000, block=[False, True] * 2000)
+    counts = BlockOrBinomial().mask(offspring).sum(axis=1)
     assert (counts[::2].mean(), counts[1::2].mean()) == approx((taken, 1), abs=0.15)
 
 
 def test_one_coin_serves_a_whole_batch():
     run = run_with([1, 2, 3, 4])
-    broods = [brood_of(run, range(4), cr=[0.5] * 4) for _ in range(20)]
-    for brood in broods:
-        BlockOrBinomial().mask(brood)
-    assert {brood.tags["block"].sum() for brood in broods} == {0, 4}
+    broods = [offspring_of(run, range(4), cr=[0.5] * 4) for _ in range(20)]
+    for offspring in broods:
+        BlockOrBinomial().mask(offspring)
+    assert {offspring.tags["block"].sum() for offspring in broods} == {0, 4}
 
 
 COUNT = 4000
 
 
-def brood(points, parent=0, **tags):
+def offspring(points, parent=0, **tags):
     run = run_with(range(len(points)), points=points)
-    return brood_of(run, [parent] * COUNT, **{tag: [value] * COUNT for tag, value in tags.items()})
+    return offspring_of(
+        run, [parent] * COUNT, **{tag: [value] * COUNT for tag, value in tags.items()}
+    )
 
 
 def test_a_coordinate_is_forced_only_if_none_was_taken():
-    taken = Sparing().mask(brood(np.zeros((4, 2)), cr=0.5)).sum(axis=1)
+    taken = Sparing().mask(offspring(np.zeros((4, 2)), cr=0.5)).sum(axis=1)
     assert taken.min() == 1
     assert (taken == 2).mean() == approx(0.25, abs=0.03)  # always forcing one would give 0.5
 
 
 def test_the_taper_lowers_the_rate_away_from_the_start():
     # Distances of 0, 1, 1 and 0 quarters give rates of 1, 1/2, 1/2 and 1; one more is forced.
-    mask = Tapered().mask(brood(np.zeros((4, 4)), cr=1.0, taper=4 * np.log(2)))
+    mask = Tapered().mask(offspring(np.zeros((4, 4)), cr=1.0, taper=4 * np.log(2)))
     assert mask.sum(axis=1).mean() == approx(3.25, abs=0.05)
 
 
 def test_one_of_the_best_now_and_then_stands_in_for_the_parent():
     points = np.arange(10.0).repeat(2).reshape(10, 2)
     crossover = WithElite(chance=0.3, share=0.15)
-    kept = crossover.cross(np.full((COUNT, 2), -1.0), brood(points, parent=9, cr=0.0)).max(axis=1)
+    kept = crossover.cross(np.full((COUNT, 2), -1.0), offspring(points, parent=9, cr=0.0)).max(
+        axis=1
+    )
     assert np.bincount(kept.astype(int)) / COUNT == approx([0.1] * 3 + [0] * 6 + [0.7], abs=0.03)
 
 
 def test_the_jitter_moves_only_what_is_kept_and_scales_with_the_box():
-    trials = Jittered(chance=0.4).cross(np.full((COUNT, 2), 77.0), brood(np.zeros((4, 2)), cr=0.0))
+    trials = Jittered(chance=0.4).cross(
+        np.full((COUNT, 2), 77.0), offspring(np.zeros((4, 2)), cr=0.0)
+    )
     kept = trials[trials != 77]
     assert len(kept) == COUNT
     assert (kept != 0).mean() == approx(0.4, abs=0.03)
@@ -106,7 +112,7 @@ def test_crossover_along_eigenvectors_takes_one_diagonal_of_the_step():
     run = run_with(range(6), points=[*better_half, [9, -9], [-9, 9], [5, -5]])
     found = {True: set(), False: set()}
     for _ in range(40):
-        one = brood_of(run, [0], cr=[0.0], own_cr=[0.0])
+        one = offspring_of(run, [0], cr=[0.0], own_cr=[0.0])
         (trial,) = Eigen(Sparing()).cross(np.array([[4.0, 2]]), one)
         found[one.tags["eigen"][0]].add(tuple(trial.round(9)))
     assert found == {True: {(3, 3), (1, -1)}, False: {(4, 0), (0, 2)}}

@@ -11,13 +11,13 @@ from evotell_engine.de.parts.donors import (
     linear_rank_donors,
 )
 from evotell_engine.de.parts.elite import RandomShare, Share, success_share
-from tests.support.algorithms import brood_of, run_with, shares
+from tests.support.algorithms import offspring_of, run_with, shares
 
 
 def drawn(donors, progress=0.0):
     """For the best of four members, in row 3, with an elite of two: each role's share by row."""
     run = run_with([4, 3, 2, 1], progress=progress)
-    pbest, (first, second) = donors(brood_of(run, [3] * 20_000), run.population.order(), 2, 2)
+    pbest, (first, second) = donors(offspring_of(run, [3] * 20_000), run.population.order(), 2, 2)
     assert (first != second).all()
     return [approx(shares(rows, 4).tolist(), abs=0.015) for rows in (pbest, first, second)]
 
@@ -56,15 +56,15 @@ def test_exponential_ranks_weigh_the_second_donor():
     ],
 )
 def test_size_of_the_elite_among_fifty_at_half_time(elite, size):
-    assert elite(brood_of(run_with(range(50), progress=0.5), [0])) == size
+    assert elite(offspring_of(run_with(range(50), progress=0.5), [0])) == size
 
 
 def test_random_elites_run_from_two_members_to_the_share():
-    assert set(RandomShare(0.2)(brood_of(run_with(range(50)), [0] * 1000))) == set(range(2, 11))
+    assert set(RandomShare(0.2)(offspring_of(run_with(range(50)), [0] * 1000))) == set(range(2, 11))
 
 
 @pytest.mark.parametrize(("success_rate", "size"), [(0.01, 652), (0.1, 347), (0.5, 21), (1, 2)])
 def test_the_elite_narrows_with_success(success_rate, size):
     run = run_with(np.arange(1000))
     run.success_rate = success_rate
-    assert success_share(brood_of(run, [0])) == size
+    assert success_share(offspring_of(run, [0])) == size

@@ -4,7 +4,7 @@ from pytest import approx
 
 from evotell_engine.de.parts.history import RateHistory, ScaleHistory
 from evotell_engine.de.parts.schedules import Steps
-from tests.support.algorithms import brood_of, generation, run_with
+from tests.support.algorithms import generation, offspring_of, run_with
 
 # The weights are 0.8 and 0.2, so the Lehmer mean is 0.625.
 SUCCESS = generation([4, 1, -1], f=[0.25, 1, 0.1], cr=[0.25, 1, 0.1])
@@ -45,25 +45,25 @@ def test_the_terminal_mark():
 
 
 def test_one_cell_serves_both_parameters_and_a_marked_one_gives_zero():
-    brood = brood_of(run_with([1, 2, 3, 4]), [0] * 2000)
+    offspring = offspring_of(run_with([1, 2, 3, 4]), [0] * 2000)
     scale, rate = ScaleHistory(2, 0.2), RateHistory(2, 0.8, terminal="erasable")
     scale.cells[1], rate.cells[1] = 0.8, -0.01
-    scale.draw(brood)
-    rate.draw(brood)
-    marked = brood.tags["cr"] == 0
+    scale.draw(offspring)
+    rate.draw(offspring)
+    marked = offspring.tags["cr"] == 0
     assert marked.mean() == approx(0.5, abs=0.05)
-    assert np.median(brood.tags["f"][marked]) == approx(0.8, abs=0.03)
+    assert np.median(offspring.tags["f"][marked]) == approx(0.8, abs=0.03)
 
 
 @pytest.mark.parametrize(("progress", "limits"), [(0.2, (0.6, 0.7)), (0.25, (1, 0))])
 def test_caps_and_floors_end_on_time(progress, limits):
-    brood = brood_of(run_with([1, 2, 3, 4], progress=progress), [0] * 500)
-    ScaleHistory(1, 0.9, cap=Steps({0.25: 0.6}, 1)).draw(brood)
-    RateHistory(1, 0.1, floor=Steps({0.25: 0.7}, 0)).draw(brood)
-    assert (brood.tags["f"].max(), brood.tags["cr"].min()) == limits
+    offspring = offspring_of(run_with([1, 2, 3, 4], progress=progress), [0] * 500)
+    ScaleHistory(1, 0.9, cap=Steps({0.25: 0.6}, 1)).draw(offspring)
+    RateHistory(1, 0.1, floor=Steps({0.25: 0.7}, 0)).draw(offspring)
+    assert (offspring.tags["f"].max(), offspring.tags["cr"].min()) == limits
 
 
 def test_better_parents_get_lower_rates():
-    brood = brood_of(run_with([5, 1, 6, 3, 2, 4]), range(6))
-    RateHistory(1, 0.5, by_rank=True).draw(brood)
-    assert brood.tags["cr"].argsort().tolist() == [1, 4, 3, 5, 0, 2]
+    offspring = offspring_of(run_with([5, 1, 6, 3, 2, 4]), range(6))
+    RateHistory(1, 0.5, by_rank=True).draw(offspring)
+    assert offspring.tags["cr"].argsort().tolist() == [1, 4, 3, 5, 0, 2]

@@ -6,7 +6,7 @@ from evotell_engine.de.parts.archive_use import ArchiveUse, ByGain, BySize, Even
 from evotell_engine.de.parts.mutation import Pool, RandomPull, WeightedPull
 from evotell_engine.de.parts.schedules import Steps
 from evotell_engine.de.parts.strategies import STRATEGIES
-from tests.support.algorithms import brood_of, generation, run_with
+from tests.support.algorithms import generation, offspring_of, run_with
 
 # The parent is at 10, the best member at 20, pbest at 40, and the donors in this order.
 POINTS = [[10], [20], [40], [1], [2], [4], [8], [16], [32], [64], [128], [256]]
@@ -34,15 +34,17 @@ class Always(ArchiveUse):
         return 1.0
 
 
-def in_order(brood, order, elite, count):
-    return np.full(brood.count, 2), np.arange(3, 3 + count)[:, None].repeat(brood.count, axis=1)
+def in_order(offspring, order, elite, count):
+    return np.full(offspring.count, 2), np.arange(3, 3 + count)[:, None].repeat(
+        offspring.count, axis=1
+    )
 
 
 def mutants(names, count=1, progress=0.0, tags=None, **settings):
     run = run_with(VALUES, points=POINTS, progress=progress)
     run.design.archive.points = np.array([[100.0]])
     pool = Pool(names, donors=in_order, archive_use=Always(), **settings)
-    return pool.mutants(brood_of(run, [0] * count, f=[0.5] * count, **tags or {}))[:, 0]
+    return pool.mutants(offspring_of(run, [0] * count, f=[0.5] * count, **tags or {}))[:, 0]
 
 
 @pytest.mark.parametrize("name", STRATEGIES)
@@ -73,10 +75,10 @@ def test_random_pull_touches_only_its_strategy():
 )
 def test_share_of_donors_from_an_archive_of_two_beside_four_members(use, share):
     run = run_with([1, 2, 3, 4])
-    brood = brood_of(run, [0] * 20_000)
-    assert not use.draw(brood, 2, True).any()
+    offspring = offspring_of(run, [0] * 20_000)
+    assert not use.draw(offspring, 2, True).any()
     run.design.archive.points = np.zeros((2, 2))
-    assert use.draw(brood, 2, True).mean() == approx(share, abs=0.015)
+    assert use.draw(offspring, 2, True).mean() == approx(share, abs=0.015)
 
 
 @pytest.mark.parametrize(

@@ -17,7 +17,7 @@ from evotell_engine.de.parts.repair import (
     midpoint,
     redraw,
 )
-from tests.support.algorithms import Driver, brood_of, run_with
+from tests.support.algorithms import Driver, offspring_of, run_with
 
 
 def box():
@@ -43,17 +43,17 @@ class Reach(Mutation):
 
     made = 0
 
-    def mutants(self, brood):
-        self.made += brood.count
-        return 4000 * brood.tags["f"][:, None]
+    def mutants(self, offspring):
+        self.made += offspring.count
+        return 4000 * offspring.tags["f"][:, None]
 
 
 def rebuilt(stages):
     parts = {"mutation": Reach(), "scale": Uniform("f"), "rate": Fixed("cr", 1)}
     run = run_with([1, 2, 3, 4], points=np.zeros((4, 1)), **parts)
-    brood = brood_of(run, range(4), f=[0.1, 0.5, 0.7, 0.9])
-    trials = Rebuild(stages, Midpoint()).apply(run.design.vary(brood), brood)
-    return trials[:, 0], brood.tags["f"], run.design.mutation.made
+    offspring = offspring_of(run, range(4), f=[0.1, 0.5, 0.7, 0.9])
+    trials = Rebuild(stages, Midpoint()).apply(run.design.vary(offspring), offspring)
+    return trials[:, 0], offspring.tags["f"], run.design.mutation.made
 
 
 def test_rebuilding_records_the_parameters_of_the_attempt_that_fits():
@@ -71,8 +71,8 @@ def test_the_last_resort_follows_the_last_attempt():
 TRIALS = np.array([[-1200.0, 1300, 5, 3500]])  # for the box [-1000, 1000]
 
 
-def brood(progress=0.0):
-    return brood_of(run_with([1, 2, 3, 4], points=np.zeros((4, 4)), progress=progress), [0])
+def offspring(progress=0.0):
+    return offspring_of(run_with([1, 2, 3, 4], points=np.zeros((4, 4)), progress=progress), [0])
 
 
 @pytest.mark.parametrize(
@@ -85,11 +85,11 @@ def brood(progress=0.0):
     ],
 )
 def test_where_a_coordinate_lands(repair, progress, expected):
-    assert repair.apply(TRIALS, brood(progress))[0] == approx(expected)
+    assert repair.apply(TRIALS, offspring(progress))[0] == approx(expected)
 
 
 def test_imode_has_three_repairs_and_one_level_for_each_side():
-    one = brood()
+    one = offspring()
     rows = np.concatenate([OneOfThree().apply(TRIALS, one) for _ in range(600)])
     assert (rows == [-500, 500, 5, 500]).all(axis=1).mean() == approx(1 / 3, abs=0.06)
     assert (rows == [-1000, -1000, 5, -1000]).all(axis=1).mean() == approx(1 / 3, abs=0.06)

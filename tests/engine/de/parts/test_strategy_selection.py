@@ -10,20 +10,20 @@ from evotell_engine.de.parts.strategy_selection import (
     BySuccess,
     StrategyMedians,
 )
-from tests.support.algorithms import brood_of, generation, run_with
+from tests.support.algorithms import generation, offspring_of, run_with
 
 
 @pytest.mark.parametrize(("eta", "strategy"), [(0, 0), (0.24, 0), (0.25, 1), (0.74, 2), (1, 3)])
 def test_eta_picks_a_quarter_of_the_pool(eta, strategy):
-    brood = brood_of(run_with([1, 2, 3, 4], name="sajade"), [0])
-    ByParameter(Fixed("eta", eta)).draw(brood)
-    assert brood.tags["strategy"].tolist() == [strategy]
+    offspring = offspring_of(run_with([1, 2, 3, 4], name="sajade"), [0])
+    ByParameter(Fixed("eta", eta)).draw(offspring)
+    assert offspring.tags["strategy"].tolist() == [strategy]
 
 
 def test_the_mix_follows_the_progress():
-    brood = brood_of(run_with([1, 2, 3, 4], progress=0.25), [0] * 20_000)
-    ByProgress(0.1, 1).draw(brood)
-    assert brood.tags["strategy"].mean() == approx(0.325, abs=0.015)
+    offspring = offspring_of(run_with([1, 2, 3, 4], progress=0.25), [0] * 20_000)
+    ByProgress(0.1, 1).draw(offspring)
+    assert offspring.tags["strategy"].mean() == approx(0.325, abs=0.015)
 
 
 def test_probabilities_follow_the_success_rates_in_a_full_window():
@@ -42,6 +42,6 @@ def test_each_strategy_has_the_median_of_its_recent_successes():
         rate.learn(generation([1, 1, -1], strategy=[0, 0, 1], cr=rates), None)
         seen.append(rate.medians[:2].tolist())
     assert seen == [[0.5, 0.5], approx([0.3, 0.5]), approx([0.75, 0.5])]
-    brood = brood_of(run_with([1, 2, 3, 4]), [0] * 3000, strategy=[0, 1, 2] * 1000)
-    rate.draw(brood)
-    assert brood.tags["cr"].reshape(-1, 3).mean(axis=0) == approx([0.75, 0.5, 1], abs=0.015)
+    offspring = offspring_of(run_with([1, 2, 3, 4]), [0] * 3000, strategy=[0, 1, 2] * 1000)
+    rate.draw(offspring)
+    assert offspring.tags["cr"].reshape(-1, 3).mean(axis=0) == approx([0.75, 0.5, 1], abs=0.015)

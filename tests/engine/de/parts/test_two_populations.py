@@ -3,7 +3,7 @@ import numpy as np
 from evotell_engine.algorithm import Batch
 from evotell_engine.de.parts.elite import Share
 from evotell_engine.de.parts.two_populations import NewestToTop
-from tests.support.algorithms import brood_of, run_with
+from tests.support.algorithms import offspring_of, run_with
 
 
 def two_populations():
@@ -30,8 +30,8 @@ def test_successes_overwrite_the_ring_in_turn_and_the_top_keeps_the_best():
 def test_mutants_mix_the_two_populations():
     run = two_populations()
     run.design.archive.points = np.array([[100.0], [200], [400], [800]])
-    brood = brood_of(run, [0] * 500, f=[0.5] * 500)
-    mutants = NewestToTop(Share(0.5), pressure=3).mutants(brood)
+    offspring = offspring_of(run, [0] * 500, f=[0.5] * 500)
+    mutants = NewestToTop(Share(0.5), pressure=3).mutants(offspring)
     # The base is 10 and pbest is 200, so rows 0, 2 and 3 are left for the difference.
     differences = 10 - 400, 10 - 800, 30 - 100, 30 - 800, 40 - 100, 40 - 400
     assert set(mutants[:, 0]) == {10 + 95 + each / 2 for each in differences}

@@ -13,7 +13,7 @@ from evotell_engine.de.variants.lshade_spacma import SourceHistory
 from evotell_engine.de.variants.rdex import Branch
 from evotell_engine.de.variants.scheduled import FittedRate, Sinusoid, cosine_elite
 from evotell_engine.de.variants.zepde import ByMerit, Zones
-from tests.support.algorithms import brood_of, generation, run_with, shares
+from tests.support.algorithms import generation, offspring_of, run_with, shares
 
 
 def learnt(part, results, progress=0.5):
@@ -23,9 +23,9 @@ def learnt(part, results, progress=0.5):
 
 
 def drawn(part, progress=0.5, count=3000):
-    brood = brood_of(run_with([1, 2, 3, 4], progress=progress), [0] * count)
-    part.draw(brood)
-    return brood.tags
+    offspring = offspring_of(run_with([1, 2, 3, 4], progress=progress), [0] * count)
+    part.draw(offspring)
+    return offspring.tags
 
 
 def test_shares_follow_mean_gains_and_the_last_takes_what_is_left():
@@ -48,7 +48,7 @@ def test_dn_dade_fits_cr_to_its_successes_and_narrows_its_elite():
     part = learnt(FittedRate(), generation([3, 1, -1], cr=[0.2, 0.6, 0.9]))
     assert (part.mean, part.spread) == approx((0.3, 0.05**0.5))
     runs = [run_with([0] * 10, progress=progress) for progress in (0, 0.5, 1)]
-    assert [cosine_elite(brood_of(run, [0])) for run in runs] == [5, 3, 1]
+    assert [cosine_elite(offspring_of(run, [0])) for run in runs] == [5, 3, 1]
 
 
 def test_epsde_draws_winners_as_often_as_trials_fail():

@@ -15,7 +15,7 @@ def test_g3_keeps_the_best_two_of_two_members_and_the_children():
 
 def test_g3_always_has_the_best_member_first_and_distinct_mates():
     run = run_with([5, 1, 7, 9])
-    drawn = {tuple(GeneralizedGap(3, 2).brood(run, 9).tags["parents"][0]) for _ in range(80)}
+    drawn = {tuple(GeneralizedGap(3, 2).offspring(run, 9).tags["parents"][0]) for _ in range(80)}
     assert drawn == {(1, a, b) for a in (0, 2, 3) for b in (0, 2, 3) if a != b}
 
 
@@ -36,7 +36,7 @@ def test_mgg_waits_for_the_family_and_keeps_its_best_and_one_by_rank():
 def test_an_mgg_batch_ends_before_the_first_family_that_needs_an_earlier_outcome():
     run, selection, staked = run_with([0] * 30), MinimalGap(3, 1), None
     for _ in range(50):
-        families = selection.brood(run, 100).tags["parents"].tolist()
+        families = selection.offspring(run, 100).tags["parents"].tolist()
         assert staked is None or staked & set(families[0])
         staked = set()
         for family in families:

@@ -5,10 +5,10 @@ import pytest
 
 from evotell_engine.de.parts.elite import Share
 from evotell_engine.de.variants.apgsk_imode import GainingSharing, MultiOperator
-from evotell_engine.de.variants.ebo_with_cmar.ebo import Butterfly
+from evotell_engine.de.variants.ebo_with_cmar.ebo import EboMutation
 from evotell_engine.de.variants.madde import ThreeMutations
 from evotell_engine.de.variants.rdex import WithOrdered
-from tests.support.algorithms import brood_of, run_with
+from tests.support.algorithms import offspring_of, run_with
 
 SIZE, COUNT = 20, 300
 MADDE = ThreeMutations(Share(0.1), Share(0.2))
@@ -17,7 +17,7 @@ MADDE = ThreeMutations(Share(0.1), Share(0.2))
 def weights(mutation, strategy=0, parent=SIZE - 1, progress=0.0):
     run = run_with(range(SIZE), points=np.eye(SIZE), progress=progress)
     return mutation.mutants(
-        brood_of(run, [parent] * COUNT, f=[0.5] * COUNT, strategy=[strategy] * COUNT)
+        offspring_of(run, [parent] * COUNT, f=[0.5] * COUNT, strategy=[strategy] * COUNT)
     )
 
 
@@ -29,8 +29,8 @@ def weights(mutation, strategy=0, parent=SIZE - 1, progress=0.0):
         (MADDE, 2, 0, [-0.25, 0.25, 0.5], 4),
         (MultiOperator(), 1, 0.5, [-0.5, 0.5, 0.5], 5),
         (MultiOperator(), 2, 0, [-0.5, 0.5, 0.5], 10),
-        (Butterfly(), 0, 0.5, [-0.5, 0.5, 0.5], SIZE),
-        (Butterfly(), 1, 0.5, [-0.5, 0.5, 0.5], 2),
+        (EboMutation(), 0, 0.5, [-0.5, 0.5, 0.5], SIZE),
+        (EboMutation(), 1, 0.5, [-0.5, 0.5, 0.5], 2),
     ],
 )
 def test_the_terms_of_a_mutation(mutation, strategy, parent, others, elite):
@@ -57,7 +57,7 @@ def test_a_senior_learns_from_the_best_tenth_and_the_worst():
 
 def test_the_ordered_mutation_subtracts_the_worst_of_its_three():
     run = run_with(range(SIZE), points=np.eye(SIZE), name="rdex")
-    brood = brood_of(run, [SIZE - 1] * COUNT, f=[1.0] * COUNT, strategy=[1] * COUNT)
-    for row in WithOrdered(None, run.design.archive).mutants(brood):
+    offspring = offspring_of(run, [SIZE - 1] * COUNT, f=[1.0] * COUNT, strategy=[1] * COUNT)
+    for row in WithOrdered(None, run.design.archive).mutants(offspring):
         assert row[row != 0].tolist() == [1, 1, -1]
         assert row[:3].any()

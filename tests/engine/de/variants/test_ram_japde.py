@@ -2,14 +2,14 @@ import numpy as np
 from pytest import approx
 
 from evotell_engine.de.variants.ram_japde import JointTable, RankTable
-from tests.support.algorithms import brood_of, generation, run_with
+from tests.support.algorithms import generation, offspring_of, run_with
 
 
 def test_groups_follow_ranks_and_each_has_its_own_odds():
-    table, brood = RankTable(100, 0.2, groups=2), brood_of(run_with([4, 1, 3, 2]), range(4))
+    table, offspring = RankTable(100, 0.2, groups=2), offspring_of(run_with([4, 1, 3, 2]), range(4))
     table.probabilities[:] = [[1, 0], [0, 1]]
-    table.draw(brood)
-    assert brood.tags["group"].tolist() == brood.tags["strategy"].tolist() == [1, 0, 1, 0]
+    table.draw(offspring)
+    assert offspring.tags["group"].tolist() == offspring.tags["strategy"].tolist() == [1, 0, 1, 0]
 
 
 def test_rows_move_once_a_period_and_only_with_a_success():
@@ -30,7 +30,9 @@ def test_pairs_are_credited_by_their_rounded_values_and_weighted_by_f():
 
 
 def test_a_pair_is_drawn_around_its_cell():
-    table, brood = JointTable(100, 0.2), brood_of(run_with([1, 2, 3, 4]), [0] * 5000)
+    table, offspring = JointTable(100, 0.2), offspring_of(run_with([1, 2, 3, 4]), [0] * 5000)
     table.probabilities[0] = np.arange(121) == 11 * 8 + 3
-    table.draw(brood)
-    assert np.median([brood.tags["f"], brood.tags["cr"]], axis=1) == approx([0.8, 0.3], abs=0.01)
+    table.draw(offspring)
+    assert np.median([offspring.tags["f"], offspring.tags["cr"]], axis=1) == approx(
+        [0.8, 0.3], abs=0.01
+    )

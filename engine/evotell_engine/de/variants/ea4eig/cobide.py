@@ -9,7 +9,7 @@ import numpy as np
 from numpy.random import Generator
 
 from evotell_engine.arrays import Bools, Floats
-from evotell_engine.de.parts.base import Brood, Control, Crossover, Repair, Run
+from evotell_engine.de.parts.base import Crossover, Offspring, ParameterControl, Repair, Run
 from evotell_engine.de.parts.cec_box import framed, units
 from evotell_engine.de.parts.crossover import sparing_mask
 from evotell_engine.de.parts.generation import Generation
@@ -24,13 +24,13 @@ EIGEN_CHANCE = 0.4
 class Carrying(OneToOne):
     """Each seat has its "own_f" and "own_cr", which tag its trials and so outlast a win."""
 
-    def brood(self, run: Run, limit: int) -> Brood:
-        brood, population = super().brood(run, limit), run.population
+    def offspring(self, run: Run, limit: int) -> Offspring:
+        offspring, population = super().offspring(run, limit), run.population
         scales, rates = population.trait("own_f"), population.trait("own_cr")
         if len(unset := np.flatnonzero(np.isnan(scales))):
-            scales[unset], rates[unset] = bimodal(brood.rng, len(unset))
-        brood.tags |= {"own_f": scales[brood.parents], "own_cr": rates[brood.parents]}
-        return brood
+            scales[unset], rates[unset] = bimodal(offspring.rng, len(unset))
+        offspring.tags |= {"own_f": scales[offspring.parents], "own_cr": rates[offspring.parents]}
+        return offspring
 
 
 def bimodal(rng: Generator, count: int) -> tuple[Floats, Floats]:
@@ -40,11 +40,14 @@ def bimodal(rng: Generator, count: int) -> tuple[Floats, Floats]:
     return cauchy_scale(rng, scales, 0.1, count), rates.clip(0, 1)
 
 
-class Own(Control):
+class Own(ParameterControl):
     """The seat's F and CR, which are drawn anew after a defeat."""
 
-    def draw(self, brood: Brood) -> None:
-        brood.tags["f"], brood.tags["cr"] = brood.tags["own_f"], brood.tags["own_cr"]
+    def draw(self, offspring: Offspring) -> None:
+        offspring.tags["f"], offspring.tags["cr"] = (
+            offspring.tags["own_f"],
+            offspring.tags["own_cr"],
+        )
 
     def learn(self, generation: Generation, run: Run) -> None:
         rows, seated = run.population.find(generation.tags["seat"])
@@ -58,20 +61,20 @@ class Eigen(Crossover):
     plain: Crossover
     reflect_first: bool = False  # whether the mutant is brought into the box before
 
-    def mask(self, brood: Brood) -> Bools:
-        return self.plain.mask(brood)
+    def mask(self, offspring: Offspring) -> Bools:
+        return self.plain.mask(offspring)
 
-    def cross(self, mutants: Floats, brood: Brood) -> Floats:
-        rng, context = brood.rng, brood.run.context
-        brood.tags["eigen"] = np.full(brood.count, rng.random() < EIGEN_CHANCE)
-        if not brood.tags["eigen"][0]:
-            return super().cross(mutants, brood)
+    def cross(self, mutants: Floats, offspring: Offspring) -> Floats:
+        rng, context = offspring.rng, offspring.run.context
+        offspring.tags["eigen"] = np.full(offspring.count, rng.random() < EIGEN_CHANCE)
+        if not offspring.tags["eigen"][0]:
+            return super().cross(mutants, offspring)
         if self.reflect_first:
             mutants = reflect(mutants, context)
-        axes, unit = principal_axes(brood.run), units(context)
-        steps = (mutants - brood.points) / unit @ axes
-        steps *= sparing_mask(rng, brood.tags["own_cr"], context.dimension)
-        return brood.points + steps @ axes.T * unit
+        axes, unit = principal_axes(offspring.run), units(context)
+        steps = (mutants - offspring.points) / unit @ axes
+        steps *= sparing_mask(rng, offspring.tags["own_cr"], context.dimension)
+        return offspring.points + steps @ axes.T * unit
 
 
 def principal_axes(run: Run) -> Floats:
@@ -88,7 +91,7 @@ class EigenReflected(Repair):
 
     plain: Repair
 
-    def apply(self, trials: Floats, brood: Brood) -> Floats:
-        if brood.tags["eigen"][0]:
-            return reflect(trials, brood.run.context)
-        return self.plain.apply(trials, brood)
+    def apply(self, trials: Floats, offspring: Offspring) -> Floats:
+        if offspring.tags["eigen"][0]:
+            return reflect(trials, offspring.run.context)
+        return self.plain.apply(trials, offspring)

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.random import Generator
 
 from evotell_engine.arrays import Floats, Ints
-from evotell_engine.de.parts.base import Brood, Mutation, Run
+from evotell_engine.de.parts.base import Mutation, Offspring, Run
 from evotell_engine.de.parts.donors import members
 from evotell_engine.de.parts.generation import Generation
 from evotell_engine.de.parts.population import ranks
@@ -34,21 +34,27 @@ class IndividualDependent(Mutation):
     def __post_init__(self) -> None:
         self.switch = self.length // 2
 
-    def mutants(self, brood: Brood) -> Floats:
-        rng, order, late = brood.rng, brood.run.population.order(), self.generations > self.switch
-        rank, size = ranks(order)[brood.parents], len(order)
+    def mutants(self, offspring: Offspring) -> Floats:
+        rng, order, late = (
+            offspring.rng,
+            offspring.run.population.order(),
+            self.generations > self.switch,
+        )
+        rank, size = ranks(order)[offspring.parents], len(order)
         # Past the expected length the share exceeds 1, and from 10 on it makes no difference.
         share = 0.1 + 0.9 * 10 ** min(2, 5 * (self.generations / self.length - 1))
         cast = self._cast(rng, rank, size, superior=min(size, int(share * size)))
-        origin, guide, plus, minus = members(brood, order[cast])
+        origin, guide, plus, minus = members(offspring, order[cast])
         noisy = rng.random(minus.shape) < 0.1 * share
-        minus = np.where(noisy, uniform_points(brood.run.context, brood.count), minus)
+        minus = np.where(noisy, uniform_points(offspring.run.context, offspring.count), minus)
         base = (
-            np.where(rng.random((brood.count, 1)) < 0.5, brood.points, origin) if late else origin
+            np.where(rng.random((offspring.count, 1)) < 0.5, offspring.points, origin)
+            if late
+            else origin
         )
         drawn = by_rank(rng, np.concatenate([cast[0], rank]), size)
-        brood.tags["f"], brood.tags["cr"] = drawn.reshape(2, -1)
-        mutants: Floats = base + brood.tags["f"][:, None] * (guide - origin + plus - minus)
+        offspring.tags["f"], offspring.tags["cr"] = drawn.reshape(2, -1)
+        mutants: Floats = base + offspring.tags["f"][:, None] * (guide - origin + plus - minus)
         return mutants
 
     def learn(self, generation: Generation, run: Run) -> None:

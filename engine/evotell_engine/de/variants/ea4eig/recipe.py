@@ -8,7 +8,7 @@ import numpy as np
 from evotell_engine.algorithm import Batch
 from evotell_engine.arrays import Bools, Floats, nothing
 from evotell_engine.de.parts.archive import Overwritten, times_population
-from evotell_engine.de.parts.base import Brood, Design, Mutation, Run
+from evotell_engine.de.parts.base import Design, Mutation, Offspring, Run
 from evotell_engine.de.parts.cec_box import EDGE, framed, unframed
 from evotell_engine.de.parts.covariance import (
     Gaussian,
@@ -29,7 +29,7 @@ from evotell_engine.de.parts.size import Linear
 from evotell_engine.de.variant import Variant
 from evotell_engine.de.variants.ea4eig.cobide import Carrying, Eigen, EigenReflected, Own
 from evotell_engine.de.variants.ea4eig.ide import IndividualDependent
-from evotell_engine.de.variants.ea4eig.roulette import Contenders, Contest
+from evotell_engine.de.variants.ea4eig.roulette import Contenders, MethodRoulette
 from evotell_engine.de.variants.shade import JSO_CAP, JSO_FLOOR, JSO_PULL, PBEST
 from evotell_engine.de.variants.shared import constant
 from evotell_engine.options import Settings
@@ -47,17 +47,17 @@ class Samples(Mutation):
     previous: Floats = field(init=False, default_factory=nothing)  # its last trials
     least_size = 4
 
-    def mutants(self, brood: Brood) -> Floats:
-        context, population = brood.run.context, brood.run.population
+    def mutants(self, offspring: Offspring) -> Floats:
+        context, population = offspring.run.context, offspring.run.population
         weights = _weights(len(population))
         mean = weights @ framed(population.leaders(len(weights)), context)
         if not self.gaussian.started:
             self.gaussian.reset(mean, EDGE)
             self.previous = population.points.copy()
         self.gaussian.mean = mean
-        samples = unframed(self.gaussian.sample(brood.rng, brood.count), context)
-        brood.tags["sample"] = midpoint(samples, self.previous[brood.parents], context)
-        return brood.tags["sample"]
+        samples = unframed(self.gaussian.sample(offspring.rng, offspring.count), context)
+        offspring.tags["sample"] = midpoint(samples, self.previous[offspring.parents], context)
+        return offspring.tags["sample"]
 
     def learn(self, generation: Generation, run: Run) -> None:
         gaussian, context, weights = self.gaussian, run.context, _weights(len(generation))
@@ -131,6 +131,6 @@ EA4EIG = Variant(
     "Bujok and Kolenovsky 2022",
     ea4eig,
     {"population": constant(100)},
-    loop=Contest,
+    loop=MethodRoulette,
     synchronous_only=True,
 )

@@ -22,7 +22,7 @@ class Contenders(Design):
     methods: Mapping[str, Design]
 
 
-class Contest(Evolution):
+class MethodRoulette(Evolution):
     """One method makes a whole generation, so each batch must be told before the next."""
 
     def __init__(self, context: Context, design: Design) -> None:

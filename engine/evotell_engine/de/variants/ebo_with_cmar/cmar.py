@@ -7,7 +7,7 @@ import numpy as np
 
 from evotell_engine.algorithm import Batch
 from evotell_engine.arrays import Bools, Floats
-from evotell_engine.de.parts.base import Brood, Mutation, Run
+from evotell_engine.de.parts.base import Mutation, Offspring, Run
 from evotell_engine.de.parts.cec_box import EDGE, framed, unframed
 from evotell_engine.de.parts.covariance import (
     Gaussian,
@@ -24,7 +24,7 @@ FIRST_SIGMA = 0.3
 
 
 @dataclass
-class Retreat(Mutation):
+class CmarSampler(Mutation):
     """CMA-ES that weighs the better half by their values, so that the worse of them count more."""
 
     gaussian: Gaussian
@@ -33,7 +33,7 @@ class Retreat(Mutation):
     least_size = 4
 
     @staticmethod
-    def sized(size: int, dimension: int) -> "Retreat":
+    def sized(size: int, dimension: int) -> "CmarSampler":
         half = math.ceil(size / 2)
         mass = mass_of(rank_weights(half, max(half, dimension / 2)))
         usual, step_path = Rates.standard(dimension, mass), (mass + 2) / (dimension + mass + 3)
@@ -47,21 +47,21 @@ class Retreat(Mutation):
             most_growth=1,
             floor=1e-14,
         )
-        return Retreat(Gaussian(rates), mass)
+        return CmarSampler(Gaussian(rates), mass)
 
     def reset(self, run: Run, sigma: float = FIRST_SIGMA) -> None:
         self.gaussian.reset(framed(run.population.points, run.context).mean(axis=0), sigma)
 
-    def mutants(self, brood: Brood) -> Floats:
+    def mutants(self, offspring: Offspring) -> Floats:
         if not self.gaussian.started:
-            self.reset(brood.run)
-        rng, shape = brood.rng, brood.points.shape
+            self.reset(offspring.run)
+        rng, shape = offspring.rng, offspring.points.shape
         if rng.random() < 0.5:
             noise = bell(rng, *shape)
         else:
             noise = math.sqrt(math.pi) * np.arcsin(rng.uniform(-1, 1, shape))
-        brood.tags["sample"] = self.gaussian.shape(noise)  # it learns from them unrepaired
-        return unframed(brood.tags["sample"], brood.run.context)
+        offspring.tags["sample"] = self.gaussian.shape(noise)  # it learns from them unrepaired
+        return unframed(offspring.tags["sample"], offspring.run.context)
 
     def learn(self, generation: Generation, run: Run) -> None:
         self.generations += 1

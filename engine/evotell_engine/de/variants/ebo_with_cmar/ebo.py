@@ -8,7 +8,7 @@ from numpy.random import Generator
 
 from evotell_engine.arrays import Floats
 from evotell_engine.de.islands import Cycle
-from evotell_engine.de.parts.base import Brood, Mutation
+from evotell_engine.de.parts.base import Mutation, Offspring
 from evotell_engine.de.parts.donors import among_best, donors_and_archived, members
 from evotell_engine.de.parts.elite import Share
 from evotell_engine.de.parts.history import History, RateHistory, ScaleHistory
@@ -33,16 +33,18 @@ class Ahead(History):
 class Frequency(Ahead):
     tag = "frequency"
 
-    def draw(self, brood: Brood) -> None:
-        brood.tags[self.tag] = cauchy_scale(brood.rng, self.centres(brood), 0.1, brood.count)
+    def draw(self, offspring: Offspring) -> None:
+        offspring.tags[self.tag] = cauchy_scale(
+            offspring.rng, self.centres(offspring), 0.1, offspring.count
+        )
 
 
 class Taper(Ahead):
     tag = "taper"
 
-    def draw(self, brood: Brood) -> None:
-        tapers = self.centres(brood) + 0.05 * bell(brood.rng, brood.count)
-        brood.tags[self.tag] = tapers.clip(0, 0.5)
+    def draw(self, offspring: Offspring) -> None:
+        tapers = self.centres(offspring) + 0.05 * bell(offspring.rng, offspring.count)
+        offspring.tags[self.tag] = tapers.clip(0, 0.5)
 
 
 @dataclass(kw_only=True)
@@ -53,46 +55,50 @@ class TangentScale(ScaleHistory):
     cycle: Cycle
     iterations: int  # expected of the whole run
 
-    def draw(self, brood: Brood) -> None:
-        self.frequency.draw(brood)
-        if brood.run.context.progress > 0.5:
-            super().draw(brood)
+    def draw(self, offspring: Offspring) -> None:
+        self.frequency.draw(offspring)
+        if offspring.run.context.progress > 0.5:
+            super().draw(offspring)
             return
         now = self.cycle.iteration
-        amplitude = now / self.iterations if brood.rng.random() < 0.5 else 0
-        brood.tags["f"] = (1 + amplitude * np.tan(math.tau * now * brood.tags["frequency"])) / 2
+        amplitude = now / self.iterations if offspring.rng.random() < 0.5 else 0
+        offspring.tags["f"] = (
+            1 + amplitude * np.tan(math.tau * now * offspring.tags["frequency"])
+        ) / 2
 
 
 @dataclass(kw_only=True)
 class BellRate(RateHistory):
     taper: Taper
 
-    def draw(self, brood: Brood) -> None:
-        self.taper.draw(brood)
-        centres = self.centres(brood)
+    def draw(self, offspring: Offspring) -> None:
+        self.taper.draw(offspring)
+        centres = self.centres(offspring)
         # A terminal cell lies so far below 0 that it needs no case of its own.
-        brood.tags["cr"] = (centres + 0.1 * bell(brood.rng, brood.count)).clip(0, 1)
+        offspring.tags["cr"] = (centres + 0.1 * bell(offspring.rng, offspring.count)).clip(0, 1)
 
 
-class Butterfly(Mutation):
+class EboMutation(Mutation):
     """Towards a random member, or towards the best of as many as there are dimensions."""
 
     names = ("criss-cross", "towards-best")
     least_size = 4
 
-    def mutants(self, brood: Brood) -> Floats:
-        first, second, archived = donors_and_archived(brood)
-        led = brood.tags["strategy"][:, None]
-        target = first + np.where(led, self._leaders(brood) - second, second - archived)
-        mutants: Floats = brood.points + brood.tags["f"][:, None] * (target - brood.points)
+    def mutants(self, offspring: Offspring) -> Floats:
+        first, second, archived = donors_and_archived(offspring)
+        led = offspring.tags["strategy"][:, None]
+        target = first + np.where(led, self._leaders(offspring) - second, second - archived)
+        mutants: Floats = offspring.points + offspring.tags["f"][:, None] * (
+            target - offspring.points
+        )
         return mutants
 
-    def _leaders(self, brood: Brood) -> Floats:
-        population, dimension = brood.run.population, brood.run.context.dimension
+    def _leaders(self, offspring: Offspring) -> Floats:
+        population, dimension = offspring.run.population, offspring.run.context.dimension
         if len(population) < 2 * dimension:
-            return among_best(brood, Share(0.1)(brood))
+            return among_best(offspring, Share(0.1)(offspring))
         law = weighted_law(best_of(dimension, len(population)))
-        return members(brood, population.order()[law(brood.rng.random(brood.count))])
+        return members(offspring, population.order()[law(offspring.rng.random(offspring.count))])
 
 
 def best_of(count: int, size: int) -> Floats:

@@ -1,4 +1,4 @@
-"""A tandem that now and then breaks off for a local search from its best point (EBOwithCMAR)."""
+"""Islands that now and then break off for a local search from their best point (EBOwithCMAR)."""
 
 import math
 from collections.abc import Callable
@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from evotell_engine.algorithm import Batch, Context, State
 from evotell_engine.arrays import Floats, nothing
-from evotell_engine.de.islands import Paired, Tandem, overwrite_worst
+from evotell_engine.de.islands import Islands, Paired, overwrite_worst
 from evotell_engine.de.parts.base import Design, Run
 from evotell_engine.de.parts.local_search import LocalSearch
 
@@ -35,7 +35,7 @@ class Record:
             self.point, self.value = points[row].copy(), float(values[row])
 
 
-class Polishing(Tandem):
+class Polishing(Islands):
     def __init__(self, context: Context, design: Design) -> None:
         assert isinstance(design, Polished)
         super().__init__(context, design)

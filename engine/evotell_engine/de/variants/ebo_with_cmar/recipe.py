@@ -1,4 +1,4 @@
-"""EBOwithCMAR: a population of DE and one of CMA-ES in tandem, and a local search at the end."""
+"""EBOwithCMAR: a population of DE and one of CMA-ES as two islands, and a local search at the end."""
 
 import math
 from collections.abc import Callable
@@ -20,10 +20,10 @@ from evotell_engine.de.parts.selection import OneToOne, Ties
 from evotell_engine.de.parts.size import LEAST_SIZE, Linear
 from evotell_engine.de.parts.strategy_selection import ByRelativeGain
 from evotell_engine.de.variant import Variant, population
-from evotell_engine.de.variants.ebo_with_cmar.cmar import FIRST_SIGMA, Generational, Retreat
+from evotell_engine.de.variants.ebo_with_cmar.cmar import FIRST_SIGMA, CmarSampler, Generational
 from evotell_engine.de.variants.ebo_with_cmar.ebo import (
     BellRate,
-    Butterfly,
+    EboMutation,
     Frequency,
     TangentScale,
     Taper,
@@ -80,17 +80,17 @@ def ebo_with_cmar(s: Settings) -> Design:
     check_size(s)
     dimension, cells = s["dimension"], s["memory"]
     samples = min(sample_size(dimension), s["population"] // 2)
-    size, retreat = s["population"] - samples, Retreat.sized(samples, dimension)
+    size, retreat = s["population"] - samples, CmarSampler.sized(samples, dimension)
     cycle = ByQualityAndSpread(50 * (1 + (dimension > 20) + (dimension > 40)), retreat.reset)
     frequency, iterations = Frequency(cells, 0.5), _generations(size, s["budget"])
     return Polished(
         size=Linear(size),
-        strategy=ByRelativeGain(len(Butterfly.names)),
+        strategy=ByRelativeGain(len(EboMutation.names)),
         scale=TangentScale(cells, 0.7, frequency=frequency, cycle=cycle, iterations=iterations),
         rate=BellRate(
             cells, 0.5, terminal="permanent", taper=Taper(cells, 0.1, Lehmer(fallback=0))
         ),
-        mutation=Butterfly(),
+        mutation=EboMutation(),
         crossover=Tapered(),
         repair=Midpoint(),
         selection=OneToOne(Ties.LOSE),
