@@ -1,6 +1,5 @@
 """An algorithm's options: what each accepts, its default, and the check of a user's values."""
 
-import difflib
 import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
@@ -10,6 +9,7 @@ from typing import Any, TypeAlias
 from evotell_engine.algorithm import Options
 from evotell_engine.checks import shown
 from evotell_engine.errors import InvalidArgument
+from evotell_engine.spelling import suggestion
 
 # Every option's value by name, with the run's "dimension" and "budget" beside them.
 Settings: TypeAlias = Mapping[str, Any]
@@ -119,7 +119,7 @@ def resolve(
     for name in given:
         if name not in declared:
             raise InvalidArgument(
-                f"{algorithm} has no option {shown(name)}; {suggest(name, declared)}"
+                f"{algorithm} has no option {shown(name)}; {suggestion(name, declared)}"
             )
     settings: dict[str, Any] = {"dimension": dimension, "budget": budget}
     for name, option in declared.items():
@@ -130,13 +130,6 @@ def resolve(
         else:
             settings[name] = option.default
     return settings
-
-
-def suggest(name: object, known: Iterable[str]) -> str:
-    """The mend for an unknown name: the nearest known one, or else all of them."""
-    names = list(known)
-    nearest = difflib.get_close_matches(str(name)[:100].lower(), names, n=1)
-    return f"did you mean {nearest[0]!r}?" if nearest else f"choose from {', '.join(names)}"
 
 
 def _parse(subject: str, kind: Kind, value: Any) -> Any:

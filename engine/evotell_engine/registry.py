@@ -30,7 +30,8 @@ from evotell_engine.de.variants.rdex import RDE26, RDEX
 from evotell_engine.de.variants.scheduled import DN_DADE, SINDE
 from evotell_engine.de.variants.zepde import ZEPDE
 from evotell_engine.errors import InvalidArgument
-from evotell_engine.options import AlgorithmInfo, suggest
+from evotell_engine.options import AlgorithmInfo
+from evotell_engine.spelling import suggestion
 
 __all__ = ["DEFAULT", "AlgorithmInfo", "algorithms", "get"]
 
@@ -63,7 +64,7 @@ _BY_NAME = {entry.name: entry for entry in _ENTRIES}
 
 def get(name: str) -> AlgorithmFactory:
     if not isinstance(name, str) or name not in _BY_NAME:
-        raise InvalidArgument(f"unknown algorithm {shown(name)}; {suggest(name, _BY_NAME)}")
+        raise InvalidArgument(f"unknown algorithm {shown(name)}; {suggestion(name, _BY_NAME)}")
     return _BY_NAME[name]
 
 

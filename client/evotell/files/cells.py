@@ -9,11 +9,11 @@ from typing import NamedTuple
 from evotell.files.decimals import Decimals
 from evotell.files.numbers import read_number
 from evotell.files.records import Record
-from evotell.files.spelling import suggestion
 from evotell_engine.checks import shown
 from evotell_engine.definition import Definition
 from evotell_engine.errors import InvalidArgument
 from evotell_engine.space import Categorical, Parameter, Value
+from evotell_engine.spelling import suggestion
 from evotell_engine.table import as_text, constraint_columns
 
 _STATES = ("complete", "failed", "running", "waiting")

@@ -5,10 +5,10 @@ import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 
-from evotell.files.spelling import nearest
 from evotell_engine.definition import Definition
 from evotell_engine.errors import InvalidArgument
 from evotell_engine.names import RESERVED_NAMES
+from evotell_engine.spelling import nearest
 from evotell_engine.table import constraint_columns
 
 

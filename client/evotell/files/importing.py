@@ -14,12 +14,12 @@ from evotell.files.decimals import Decimals
 from evotell.files.decoding import decode
 from evotell.files.numbers import FINITE
 from evotell.files.records import Record, records
-from evotell.files.spelling import nearest
 from evotell.study import Study
 from evotell.trial import Trial
 from evotell_engine.definition import Definition
 from evotell_engine.errors import InvalidArgument
 from evotell_engine.space import Categorical
+from evotell_engine.spelling import nearest
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,9 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
-from evotell.files.spelling import suggestion
 from evotell_engine.checks import shown
 from evotell_engine.errors import InvalidArgument
+from evotell_engine.spelling import suggestion
 
 T = TypeVar("T")
 

@@ -6,12 +6,12 @@ from pathlib import Path
 from evotell.client import Client
 from evotell.files.decoding import decode, read_bytes
 from evotell.files.sections import Section
-from evotell.files.spelling import suggestion
 from evotell.study import Study
 from evotell_engine.checks import finite_number, shown
 from evotell_engine.definition import Definition
 from evotell_engine.errors import Conflict, InvalidArgument
 from evotell_engine.space import Categorical, Integer, Parameter, Real, Space
+from evotell_engine.spelling import suggestion
 from evotell_proto.limits import DEFAULT_LEASE_SECONDS, MAX_LEASE_SECONDS
 
 _SETTINGS = [item.name for item in fields(Definition) if item.name != "space"]

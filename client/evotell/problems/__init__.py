@@ -16,6 +16,7 @@ from evotell_engine import limits
 from evotell_engine.arrays import Floats
 from evotell_engine.checks import shown, whole_number
 from evotell_engine.errors import InvalidArgument
+from evotell_engine.spelling import suggestion
 
 __all__ = ["CLASSIC", "Problem", "get", "names"]
 
@@ -57,9 +58,7 @@ def get(name: str, dimension: int | None = None, *, seed: int | None = None) -> 
         return _classic(name, dimension or 30, seed)
     sizes = {problem.dimension: problem for problem in _fixed_size() if problem.name == name}
     if not sizes:
-        nearest = difflib.get_close_matches(str(name).lower(), names(), n=1)
-        hint = f"did you mean {nearest[0]!r}?" if nearest else f"choose from {', '.join(names())}"
-        raise InvalidArgument(f"unknown problem {shown(name)}; {hint}")
+        raise InvalidArgument(f"unknown problem {shown(name)}; {suggestion(name, names())}")
     if dimension is not None and dimension not in sizes:
         raise InvalidArgument(
             f"{name} has dimension {' or '.join(map(str, sizes))}, not {dimension}"

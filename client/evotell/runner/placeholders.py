@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from evotell.files.spelling import nearest, suggestion
 from evotell_engine.errors import InvalidArgument
 from evotell_engine.names import NAME_PATTERN
 from evotell_engine.space import Space
+from evotell_engine.spelling import nearest, suggestion
 from evotell_engine.table import as_text
 
 BUILT_IN = ("study_dir", "trial_dir", "trial_id", "params_file")

@@ -1,4 +1,4 @@
-"""EBOwithCMAR: a population of DE and one of CMA-ES as two islands, and a local search at the end."""
+"""EBOwithCMAR: an island of DE, one of CMA-ES, and a local search at the end."""
 
 import math
 from collections.abc import Callable

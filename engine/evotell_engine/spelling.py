@@ -3,6 +3,8 @@
 import difflib
 from collections.abc import Iterable
 
+_MOST_LISTED = 60
+
 
 def nearest(word: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
     folded = {name.casefold(): name for name in known}
@@ -10,9 +12,9 @@ def nearest(word: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
     return folded[close[0]] if close else None
 
 
-def suggestion(word: str, known: Iterable[str]) -> str:
+def suggestion(word: object, known: Iterable[str]) -> str:
     """The end of a sentence that refuses `word`."""
     names = list(known)
-    if meant := nearest(word, names):
+    if meant := nearest(str(word), names):
         return f"did you mean {meant!r}?"
-    return f"expected one of {', '.join(names[:20])}{', ...' * (len(names) > 20)}"
+    return f"choose from {', '.join(names[:_MOST_LISTED])}{', ...' * (len(names) > _MOST_LISTED)}"
