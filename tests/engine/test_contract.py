@@ -6,14 +6,13 @@ import pytest
 from evotell.optimizer import Optimizer
 from evotell_engine import registry
 from evotell_engine.errors import InvalidArgument
-from tests.support.algorithms import Driver, sphere, workable
+from tests.support.algorithms import Driver, needs, sphere, workable
 
 pytestmark = [
     pytest.mark.parametrize("name", registry.algorithms()),
     pytest.mark.filterwarnings("error"),
 ]
 SMALL = {"population": 12}
-FULL_COVARIANCE = {"lshade-spacma", "lshade-spacma-sr", "ea4eig", "ebo-with-cmar"}
 
 
 def half_failing(points):
@@ -114,7 +113,7 @@ def test_adopted_points_lead_the_search(name):
 
 
 def test_ten_thousand_parameters_work_with_the_defaults_or_are_refused(name):
-    if name in FULL_COVARIANCE:
+    if needs(name).full_covariance:
         with pytest.raises(InvalidArgument, match="limit is 1,000 parameters, not 10,000"):
             registry.get(name).check({}, 10_000, 1_000_000)
         return

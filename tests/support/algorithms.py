@@ -8,6 +8,7 @@ from evotell_engine import registry
 from evotell_engine.algorithm import Context
 from evotell_engine.de.parts.base import Offspring
 from evotell_engine.de.parts.generation import Generation
+from evotell_engine.de.variant import Needs
 from evotell_engine.search import encoding
 
 
@@ -15,9 +16,12 @@ def sphere(points):
     return ((points - 1) ** 2).sum(axis=1)
 
 
+def needs(name):
+    return getattr(registry.get(name), "needs", Needs())
+
+
 def workable(name, size):
-    """These two collapse in a population as small as DE can use; their papers have 100 and 300."""
-    return 5 * size if name in ("g3-pcx", "mgg-undx") else size
+    return 5 * size if needs(name).large_population else size
 
 
 class Driver:

@@ -4,6 +4,7 @@ import pytest
 from evotell_engine.errors import InvalidArgument
 from evotell_engine.search.incumbents import MAX_INCUMBENTS, Incumbents
 from evotell_engine.search.stall import PATIENCE, WINDOW, StagnationDetector
+from tests.support.algorithms import needs
 from tests.support.searches import (
     bowl,
     every_algorithm,
@@ -26,8 +27,7 @@ def test_a_collapsed_population_progresses_after_extend(algorithm):
     def trap(points):
         return 10 + np.abs(points + 3).sum(axis=1)
 
-    slow_to_collapse = "code", "deahcspx", "ebo-with-cmar", "mgg-spx"
-    budget = 4000 if algorithm in slow_to_collapse else 1200
+    budget = 4000 if needs(algorithm).long_run else 1200
     search, _ = finish(start([(-5, 5)] * 2, budget, algorithm, population=12), trap)
     search.extend(budget + 800)
     _, points = finish(search, lambda x: np.minimum(trap(x), bowl(x)))

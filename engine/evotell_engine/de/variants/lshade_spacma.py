@@ -18,7 +18,7 @@ from evotell_engine.de.parts.covariance import (
 from evotell_engine.de.parts.generation import Generation
 from evotell_engine.de.parts.history import History, RateHistory, ScaleHistory
 from evotell_engine.de.parts.selection import OneToOne, Ties
-from evotell_engine.de.variant import Variant
+from evotell_engine.de.variant import Needs, Variant
 from evotell_engine.de.variants.shade import L_SHADE, PBEST, l_shade
 from evotell_engine.options import Settings
 
@@ -116,4 +116,5 @@ LSHADE_SPACMA = Variant(
     "Mohamed, Hadi, Fattouh and Jambi 2017",
     lshade_spacma,
     L_SHADE.options,
+    needs=Needs(full_covariance=True),
 )

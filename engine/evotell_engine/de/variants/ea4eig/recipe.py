@@ -26,7 +26,7 @@ from evotell_engine.de.parts.repair import Redraw, Reflect, midpoint
 from evotell_engine.de.parts.schedules import nearest
 from evotell_engine.de.parts.selection import Ties
 from evotell_engine.de.parts.size import Linear
-from evotell_engine.de.variant import Variant
+from evotell_engine.de.variant import Needs, Variant
 from evotell_engine.de.variants.ea4eig.cobide import Carrying, Eigen, EigenReflected, Own
 from evotell_engine.de.variants.ea4eig.ide import IndividualDependent
 from evotell_engine.de.variants.ea4eig.roulette import Contenders, MethodRoulette
@@ -133,4 +133,5 @@ EA4EIG = Variant(
     {"population": constant(100)},
     loop=MethodRoulette,
     synchronous_only=True,
+    needs=Needs(full_covariance=True),
 )
