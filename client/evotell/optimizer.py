@@ -11,7 +11,7 @@ from evotell.trial import Origin, Trial
 from evotell_engine.arrays import Floats
 from evotell_engine.definition import Definition
 from evotell_engine.errors import InvalidArgument
-from evotell_engine.results import Rank, Results
+from evotell_engine.results.results import Rank, Results
 from evotell_engine.search.search import Search
 from evotell_engine.space import Space
 
@@ -110,7 +110,7 @@ class Optimizer:
         """
         if self._asked is None:
             raise InvalidArgument("no batch is waiting for values; call ask() before each tell()")
-        results = Results.checked(self._definition, values, constraints)
+        results = Results.checked(self._definition.schema, values, constraints)
         told, size = len(results.values), len(self._asked.rows)
         if not (0 < told < size and self._on_target(results.best())):
             results.check_count(size)
@@ -127,7 +127,7 @@ class Optimizer:
         """
         rows = self._definition.space.points(points)
         if values is not None:
-            results = Results.checked(self._definition, values, constraints)
+            results = Results.checked(self._definition.schema, values, constraints)
             results.check_count(len(rows))
             self._record(self._include(rows, "imported"), results)
         elif constraints is not None:
@@ -188,7 +188,4 @@ class Optimizer:
             self._best = batch, float(results.values[row]), tuple(results.constraints[row].tolist())
 
     def _on_target(self, rank: Rank | None) -> bool:
-        target = self._definition.target
-        if target is None or rank is None or rank.violation > 0:
-            return False
-        return rank.loss <= (-target if self._definition.maximize else target)
+        return rank is not None and rank.meets_target(self._definition.schema)

@@ -1,7 +1,8 @@
 """What an algorithm is to the rest of the engine.
 
-An algorithm minimizes one number over a box of real coordinates. Signs, parameter types,
-constraints, the budget and the points still out are the business of `Search`, which drives it.
+An algorithm minimizes one number, the score, over a box of real coordinates. Signs, parameter
+types, constraints, the budget and the points still out are the business of `Search`, which drives
+it. An algorithm that can do better with more reads `Responses` and the `Domain` too.
 """
 
 from collections.abc import Mapping
@@ -33,6 +34,59 @@ class Stateful:
                 setattr(self, each.name, state[each.name])
 
 
+@dataclass(frozen=True)
+class ResultShape:
+    """What `Responses` hold in this run."""
+
+    objectives: int = 1  # 0 in a study of limits alone
+    constraints: int = 0
+    # (equalities, 2): the two constraints that are the lower and the upper side of each one's band.
+    equalities: Ints = field(default_factory=lambda: np.empty((0, 2), np.int64))
+    # For each residual, whether its loss is its magnitude and not its square. With any residuals,
+    # the first objective is the sum of their losses.
+    absolute: Bools = field(default_factory=lambda: np.empty(0, bool))
+
+    @property
+    def residuals(self) -> int:
+        return len(self.absolute)
+
+
+@dataclass(frozen=True)
+class Responses:
+    """The numbers behind scores, a row for each point. Those of a failure mean nothing."""
+
+    objectives: Floats  # lower is better
+    constraints: Floats  # met if at most 0; the violation is the sum of the positive ones
+    residuals: Floats
+
+    def take(self, rows: Ints | Bools | slice) -> "Responses":
+        return Responses(self.objectives[rows], self.constraints[rows], self.residuals[rows])
+
+
+class Domain(Protocol):
+    """Which points of the box can be evaluated. `Search` moves any other to one that can."""
+
+    @property
+    def discrete(self) -> Bools:
+        """The coordinates of integers, steps, ordered values and choices."""
+
+    @property
+    def unordered(self) -> Bools:
+        """Those of them that belong to choices, along which no value has a slope."""
+
+    def neighbours(self, point: Floats) -> tuple[Floats, Floats]:
+        """Along each coordinate, the nearest value at or below the point's, and the nearest above.
+
+        At an end of the grid both are that end, and on a real coordinate the point's own.
+        """
+
+    def snap(self, points: Floats) -> Floats:
+        """The points as they would be evaluated: on their grids, and within the rules."""
+
+    def rules(self, points: Floats) -> Floats:
+        """(points, inequalities): at most 0 where met, of order 1, and smooth between the grids."""
+
+
 @dataclass
 class Context:
     """The facts of a run. `Search` keeps them current and stores them; an algorithm reads them."""
@@ -44,6 +98,11 @@ class Context:
     evaluations: int = 0  # told so far, those being absorbed included
     outstanding: int = 0  # proposed and not yet told
     reports: list[Report] = field(default_factory=list)  # append one for each generation
+    shape: ResultShape = field(default_factory=ResultShape)
+    noisy: bool = False
+    domain: Domain | None = None  # None for a plain box of real numbers
+    # An algorithm's estimate of the optimum, if the best result is a poor one. Not stored.
+    recommendation: Floats | None = None
 
     @property
     def dimension(self) -> int:
@@ -60,12 +119,14 @@ class Batch:
 
     points: Floats  # (size, dimension), inside the box
     tags: dict[str, NDArray[Any]] = field(default_factory=dict)  # each with one row for each point
+    responses: Responses | None = None  # once it has been evaluated
 
     def __len__(self) -> int:
         return len(self.points)
 
     def take(self, rows: Ints | Bools | slice) -> "Batch":
-        return Batch(self.points[rows], {name: tag[rows] for name, tag in self.tags.items()})
+        tags = {name: tag[rows] for name, tag in self.tags.items()}
+        return Batch(self.points[rows], tags, self.responses and self.responses.take(rows))
 
 
 class Algorithm(Protocol):
@@ -80,7 +141,7 @@ class Algorithm(Protocol):
         Lower is better, and a failure is +inf. No value is NaN or -inf.
         """
 
-    def adopt(self, points: Floats, values: Floats) -> None:
+    def adopt(self, points: Floats, values: Floats, responses: Responses | None = None) -> None:
         """Take results for points that it did not propose, at any time.
 
         Before the first proposal they stand in for as many initial samples.
@@ -102,6 +163,13 @@ class AlgorithmFactory(Protocol):
     @property
     def synchronous_only(self) -> bool:
         """Whether it must have each batch told whole before it proposes the next."""
+
+    @property
+    def objectives(self) -> range:
+        """How many it can take."""
+
+    def migrate(self, state: State) -> State:
+        """An algorithm's state, as any release saved it, in the form that `load` takes."""
 
     def check(self, options: Options, dimension: int, budget: int) -> None:
         """Raise `InvalidArgument` for a bad option or size, before any memory is spent."""

@@ -2,8 +2,9 @@
 
 import json
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,13 +12,21 @@ import numpy as np
 from evotell_engine import limits
 from evotell_engine.checks import finite_number, flag, shown, whole_number
 from evotell_engine.errors import InvalidArgument, UnknownFormat
+from evotell_engine.formats import migrate, unchanged
+from evotell_engine.results.declared import checked_outputs
+from evotell_engine.results.output import Output
+from evotell_engine.results.schema import ResultSchema
 from evotell_engine.space import Space, dimension_of
 
 # What runs a search is imported late, since a client that talks to a service never needs it.
 if TYPE_CHECKING:
     from evotell_engine.algorithm import AlgorithmFactory
 
-FORMAT = 1
+# Format 2 adds these settings. Each is written only when it is set, and a definition that needs
+# none of format 2 is written as format 1, which a process of the first release can still read.
+_SINCE_FORMAT_2 = ("outputs", "rules", "digits", "patience")
+_MIGRATIONS: list[Callable[[dict[str, Any]], dict[str, Any]]] = [unchanged]
+FORMAT = len(_MIGRATIONS) + 1
 
 
 @dataclass(frozen=True)
@@ -34,10 +43,32 @@ class Definition:
     synchronous: bool = False
     constraints: int = 0
     noisy: bool = False
+    outputs: Mapping[str, Output] | None = None
+    rules: Sequence[str] = ()
+    digits: int | None = None  # 0 is off. So is None, which also matches any existing study's
+    patience: int | None = None
 
     def __post_init__(self) -> None:
         for name, value in self._normalised().items():
             object.__setattr__(self, name, value)
+        if self.outputs is not None:
+            if self.maximize or self.constraints:
+                raise InvalidArgument(
+                    "outputs replace maximize and constraints: give each output its goal or limits"
+                )
+            object.__setattr__(self, "outputs", checked_outputs(self.outputs, self.space))
+            _ = self.schema  # which checks the target
+
+    @cached_property
+    def schema(self) -> ResultSchema:
+        if self.outputs is None:
+            return ResultSchema.plain(self.space, self.maximize, self.constraints, self.target)
+        return ResultSchema(self.outputs, self.space, self.target, named=True)
+
+    @property
+    def format(self) -> int:
+        """The earliest format that can hold it."""
+        return 2 if any(getattr(self, name) for name in _SINCE_FORMAT_2) else self.space.format
 
     @property
     def recipe(self) -> "AlgorithmFactory":
@@ -49,6 +80,7 @@ class Definition:
         """Refuse an unknown algorithm, and options or sizes that it cannot run with."""
         dimension = dimension_of(self.space)
         limits.check_limit(dimension, limits.MAX_COORDINATES, "coordinates to search")
+        _check_objectives(self.recipe, len(self.schema.objectives))
         self.recipe.check(self.options, dimension, self.budget)
 
     def settled(self) -> "Definition":
@@ -62,30 +94,40 @@ class Definition:
     def differences(self, other: "Definition") -> list[str]:
         """A phrase for each thing that differs, such as "budget is 100, not 200"."""
         ours, theirs = self._settings(), other._settings()
-        changed = (name for name in ours if ours[name] != theirs[name])
-        phrases = [f"{name} is {ours[name]!r}, not {theirs[name]!r}" for name in changed]
-        return _space_differences(self.space, other.space) + phrases
+        if other.digits is None:
+            theirs["digits"] = ours["digits"]
+        changed = (name for name in ours if name != "outputs" and ours[name] != theirs[name])
+        phrases = [f"{name} is {ours[name]!r:.200}, not {theirs[name]!r:.200}" for name in changed]
+        outputs = _output_differences(self.outputs or {}, other.outputs or {})
+        return _space_differences(self.space, other.space) + outputs + phrases
 
     def to_json(self) -> str:
-        data = {"format": FORMAT, "space": self.space.to_json(), **self._settings()}
-        return json.dumps(data, separators=(",", ":"))
+        settings = {k: v for k, v in self._settings().items() if v or k not in _SINCE_FORMAT_2}
+        data = {"format": self.format, "space": self.space.to_json(), **settings}
+        return json.dumps(data, separators=(",", ":"), default=Output.to_json)
 
     @classmethod
     def from_json(cls, text: str | bytes) -> "Definition":
         data = json.loads(text)
-        version = data.pop("format", None)
-        if version != FORMAT:
+        data = migrate(data, data.pop("format", None), _MIGRATIONS, "the study's definition")
+        names = {item.name for item in fields(cls)}
+        for key in sorted(names - data.keys() - {*_SINCE_FORMAT_2}):
+            raise UnknownFormat(f"the study's definition lacks the key {key!r}")
+        try:
+            outputs = {name: Output(**item) for name, item in data.pop("outputs", {}).items()}
+            return cls(Space.from_json(data.pop("space")), **data, outputs=outputs or None)
+        except (KeyError, TypeError) as error:
             raise UnknownFormat(
-                f"the study's definition has format {version}, and this release of evotell reads "
-                f"format {FORMAT}; upgrade evotell"
-            )
-        return cls(Space.from_json(data.pop("space")), **data)
+                f"the study's definition does not fit this release of evotell ({error}); "
+                "upgrade evotell"
+            ) from None
 
     def _settings(self) -> dict[str, Any]:
-        return {item.name: getattr(self, item.name) for item in fields(self)[1:]}
+        settings = {item.name: getattr(self, item.name) for item in fields(self)[1:]}
+        return settings | {"digits": self.digits or 0}
 
     def _normalised(self) -> dict[str, Any]:
-        seed, target = self.seed, self.target
+        seed, target, digits, patience = self.seed, self.target, self.digits, self.patience
         return {
             "space": self.space if isinstance(self.space, Space) else Space(self.space),
             "budget": whole_number(self.budget, "budget", 1, limits.MAX_BUDGET),
@@ -99,7 +141,37 @@ class Definition:
                 self.constraints, "constraints (their count)", 0, limits.MAX_CONSTRAINTS
             ),
             "noisy": flag(self.noisy, "noisy"),
+            "rules": _rule_texts(self.rules),
+            "digits": None if digits is None else whole_number(digits, "digits", 0, 17),
+            "patience": None
+            if patience is None
+            else whole_number(patience, "patience", 1, limits.MAX_BUDGET),
         }
+
+
+def _check_objectives(recipe: "AlgorithmFactory", count: int) -> None:
+    from evotell_engine import registry
+
+    # A study of limits alone minimizes their violation.
+    if max(count, 1) not in recipe.objectives:
+        able = [
+            name for name in registry.algorithms() if max(count, 1) in registry.get(name).objectives
+        ]
+        takes = "one objective" if count > 1 else "several objectives"
+        raise InvalidArgument(
+            f"{recipe.name} takes {takes}, and the study has {count}; use {' or '.join(able[:5])}"
+        )
+
+
+def _rule_texts(rules: object) -> tuple[str, ...]:
+    listed = [] if rules is None else [rules] if isinstance(rules, str) else rules
+    if not isinstance(listed, Sequence) or not all(isinstance(rule, str) for rule in listed):
+        raise InvalidArgument(
+            f"rules must be a list of texts, such as 'a <= b'; got {shown(rules)}"
+        )
+    limits.check_limit(len(listed), limits.MAX_RULES, "rules")
+    limits.check_limit(sum(map(len, listed)), limits.MAX_FORMULA_TEXT, "characters in the rules")
+    return tuple(listed)
 
 
 def _algorithm_name(name: object) -> str:
@@ -129,6 +201,16 @@ def _option_text(name: str, value: object) -> str:
             f"option {shown(name)} must be a finite number, text, a boolean or a list of them; "
             f"got {shown(value)}"
         ) from None
+
+
+def _output_differences(ours: Mapping[str, Output], theirs: Mapping[str, Output]) -> list[str]:
+    if list(ours) != list(theirs):
+        return [f"outputs are {list(ours)!r:.200}, not {list(theirs)!r:.200}"]
+    for name, output in ours.items():
+        for key, value in vars(output).items():
+            if value != (other := getattr(theirs[name], key)):
+                return [f"{key} of the output {name!r} is {shown(value)}, not {shown(other)}"]
+    return []
 
 
 def _space_differences(ours: Space, theirs: Space) -> list[str]:

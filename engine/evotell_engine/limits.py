@@ -8,6 +8,14 @@ MAX_SEED = 2**63 - 1
 MAX_CONSTRAINTS = 1_000
 MAX_NAME_LENGTH = 100
 
+MAX_OUTPUTS = 2_000
+MAX_TOLD_NUMBERS = 200_000  # in all the outputs of one trial
+MAX_OBJECTIVES = 16
+MAX_RULES = 1_000
+MAX_FORMULA_LENGTH = 10_000  # characters in one formula or rule
+MAX_FORMULA_TEXT = 200_000  # characters in all of a study's formulas, and again in its rules
+MAX_FORMULA_DEPTH = 40  # brackets, signs and powers inside each other
+
 MAX_CHOICES = 10_000  # of one parameter
 MAX_CHOICE_LENGTH = 1_000
 MAX_CHOICE_TEXT = 1_000_000  # characters in all the choices of a study

@@ -1,4 +1,4 @@
-"""What a parameter may be called. A name is also a placeholder and a column of an export."""
+"""What a parameter or an output may be called. A name is also a column of an export."""
 
 import re
 from collections.abc import Iterable
@@ -15,26 +15,26 @@ NAME_PATTERN = re.compile(r"[^\W\d][\w.\-]*")
 _CONSTRAINT_COLUMN = re.compile(r"constraint_\d+")
 
 
-def check_names(names: Iterable[object]) -> None:
+def check_names(names: Iterable[object], kind: str = "parameter") -> None:
     taken: dict[str, str] = {}
-    for name in map(_checked, names):
+    for name in (_checked(name, kind) for name in names):
         other = taken.setdefault(name.casefold(), name)
         if other != name:
             raise InvalidArgument(
-                f"parameters {other!r} and {name!r} differ only in letter case; rename one"
+                f"{kind}s {other!r} and {name!r} differ only in letter case; rename one"
             )
 
 
-def _checked(name: object) -> str:
+def _checked(name: object, kind: str) -> str:
     if not isinstance(name, str) or not NAME_PATTERN.fullmatch(name):
         raise InvalidArgument(
-            f"parameter {shown(name)}: a name starts with a letter or '_', and goes on with "
+            f"{kind} {shown(name)}: a name starts with a letter or '_', and goes on with "
             "letters, digits, '_', '.' or '-'"
         )
     limits.check_limit(len(name), limits.MAX_NAME_LENGTH, f"characters in the name {shown(name)}")
     if name.casefold() in RESERVED_NAMES or _CONSTRAINT_COLUMN.fullmatch(name.casefold()):
         raise InvalidArgument(
-            f"parameter {name!r}: the name is taken by an export column or a placeholder; "
+            f"{kind} {name!r}: the name is taken by an export column or a placeholder; "
             f"use another, such as '{name}_'"
         )
     return name

@@ -55,6 +55,11 @@ class Space:
     def __repr__(self) -> str:
         return f"Space({self.parameters if self.named else list(self.parameters.values())})"
 
+    @property
+    def format(self) -> int:
+        """The earliest format of a definition that can hold it."""
+        return 1
+
     @cached_property
     def names(self) -> tuple[str, ...]:
         return tuple(self.parameters)
@@ -93,6 +98,19 @@ class Space:
                 f"a point needs {len(self)} numbers, one for each parameter; got shape {rows.shape}"
             )
         return self._inside(np.array(rows, ndmin=2))
+
+    def check_numeric(self, name: str) -> None:
+        """Refuse a parameter that a formula cannot compute with."""
+        for choice in getattr(self.parameters[name], "choices", ()):
+            if isinstance(choice, str):
+                raise InvalidArgument(f"{name!r} may be the text {shown(choice)}, not a number")
+
+    def numeric(self, name: str, rows: Floats) -> Floats:
+        """A parameter's value in each row, as formulas see it: a choice as itself."""
+        parameter, column = self.parameters[name], rows[:, self.names.index(name)]
+        if isinstance(parameter, Categorical):
+            return np.array(parameter.choices, float)[column.astype(np.int64)]
+        return column
 
     def to_json(self) -> dict[str, Any]:
         """The space as plain JSON data."""

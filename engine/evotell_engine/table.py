@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from datetime import UTC, datetime
 from typing import Any, NamedTuple, Protocol
 
+from evotell_engine.results.schema import constraint_columns
 from evotell_engine.space import Space
 
 # A spreadsheet set up for another separator also starts a cell after a semicolon, a tab or a line
@@ -103,10 +104,6 @@ def record(row: Row) -> dict[str, Any]:
 def json_number(number: float | None) -> float | str | None:
     """JSON has no infinity or NaN, so they become text, as in protobuf's JSON."""
     return number if number is None or math.isfinite(number) else json.dumps(number)
-
-
-def constraint_columns(count: int) -> list[str]:
-    return [f"constraint_{index}" for index in range(count)]
 
 
 def as_text(value: Any) -> str:

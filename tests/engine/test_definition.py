@@ -80,13 +80,13 @@ def test_differences_in_the_list_of_parameters(bounds, words):
 
 
 def test_a_later_format_is_refused():
-    with pytest.raises(UnknownFormat, match="format 2"):
-        Definition.from_json(PLAIN.to_json().replace('"format":1', '"format":2'))
+    with pytest.raises(UnknownFormat, match="format 99"):
+        Definition.from_json(PLAIN.to_json().replace('"format":1', '"format":99'))
 
 
 def test_a_definition_loads_no_algorithm():
     code = (
         "import sys; from evotell_engine.definition import Definition; Definition([(0, 1)], 9);"
-        "sys.exit('evotell_engine.algorithm' in sys.modules)"
+        "sys.exit('evotell_engine.registry' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

@@ -95,7 +95,7 @@ def later_state(state):
 
 
 def later_definition(text):
-    return json.dumps({**json.loads(text), "format": 2}).encode()
+    return json.dumps({**json.loads(text), "format": 99}).encode()
 
 
 @pytest.mark.parametrize(
@@ -109,7 +109,7 @@ def test_a_worker_leaves_a_later_format_as_it_is(redis_server, patient, name, pa
     stored = redis_server.command("GET", key)
     redis_server.command("SET", key, later(stored))
     study.tell(trials, range(10))
-    with pytest.raises(evotell.StudyFailed, match=r"format 2.*upgrade"):
+    with pytest.raises(evotell.StudyFailed, match=r"format \d+.*upgrade"):
         study.ask()
     assert redis_server.command("GET", key) == later(stored)
     redis_server.command("SET", key, stored)  # as good as a worker that can read it

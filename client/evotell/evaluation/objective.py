@@ -24,7 +24,7 @@ from evotell.trial import Trial
 from evotell_engine.checks import shown, whole_number
 from evotell_engine.definition import Definition
 from evotell_engine.errors import InvalidArgument
-from evotell_engine.results import Results
+from evotell_engine.results.results import Results
 
 Function: TypeAlias = Callable[[Any], Any]
 
@@ -89,7 +89,7 @@ class Objective:
         elif isinstance(returned, tuple | list) and len(returned) == 2:
             returned, constraints = returned
         try:
-            results = Results.checked(self._definition, returned, constraints)
+            results = Results.checked(self._definition.schema, returned, constraints)
             results.check_count(count)
         except InvalidArgument as error:
             expected = "(value, constraints)" if self._definition.constraints else "the value"

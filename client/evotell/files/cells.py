@@ -12,9 +12,10 @@ from evotell.files.records import Record
 from evotell_engine.checks import shown
 from evotell_engine.definition import Definition
 from evotell_engine.errors import InvalidArgument
+from evotell_engine.results.schema import constraint_columns
 from evotell_engine.space import Categorical, Parameter, Value
 from evotell_engine.spelling import suggestion
-from evotell_engine.table import as_text, constraint_columns
+from evotell_engine.table import as_text
 
 _STATES = ("complete", "failed", "running", "waiting")
 

@@ -8,8 +8,8 @@ from collections.abc import Sequence
 from evotell_engine.definition import Definition
 from evotell_engine.errors import InvalidArgument
 from evotell_engine.names import RESERVED_NAMES
+from evotell_engine.results.schema import constraint_columns
 from evotell_engine.spelling import nearest
-from evotell_engine.table import constraint_columns
 
 
 class Columns:

@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 
 from evotell.files.columns import Columns
 from evotell_engine.errors import InvalidArgument
-from evotell_engine.table import as_text, constraint_columns, unguarded
+from evotell_engine.results.schema import constraint_columns
+from evotell_engine.table import as_text, unguarded
 
 # With a single column every separator fits, and the first leaves decimal commas alone.
 _SEPARATORS = ";\t,|"

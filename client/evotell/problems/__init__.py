@@ -4,7 +4,6 @@ problem = problems.get("rastrigin", 10)
 result = minimize(problem, problem.bounds, budget=20_000, vectorized=True)
 """
 
-import difflib
 from collections.abc import Callable
 from functools import partial
 

@@ -10,7 +10,7 @@ from evotell_engine.checks import float_array, shown
 from evotell_engine.definition import Definition
 from evotell_engine.errors import Conflict, Error, InvalidArgument, NotFound
 from evotell_engine.limits import check_limit
-from evotell_engine.results import Results
+from evotell_engine.results.results import Results
 from evotell_proto import evotell_pb2 as pb
 from evotell_proto.limits import MAX_ITEMS, MAX_REQUEST_BYTES, most_added
 from evotell_proto.values import OUTCOMES
@@ -66,7 +66,7 @@ def additions(
         if constraints is not None:
             raise InvalidArgument("constraints belong to earlier results; give their values too")
         return [pb.Addition(x=row) for row in rows]
-    results = Results.checked(definition, values, constraints)
+    results = Results.checked(definition.schema, values, constraints)
     results.check_count(len(rows))
     reasons = _one_for_each([""] * len(rows) if reasons is None else reasons, len(rows), "reasons")
     return [

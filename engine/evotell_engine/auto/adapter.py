@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from evotell_engine.algorithm import Batch, Context, State
+from evotell_engine.algorithm import Batch, Context, Responses, State
 from evotell_engine.arrays import Floats
 from evotell_engine.auto.cube import Cube
 from evotell_engine.auto.portfolio import Portfolio
@@ -52,7 +52,7 @@ class UnitCubeAdapter:
             self._report()
 
     @np.errstate(all="ignore")
-    def adopt(self, points: Floats, values: Floats) -> None:
+    def adopt(self, points: Floats, values: Floats, responses: Responses | None = None) -> None:
         if len(values):
             self._refresh()
             self._portfolio.adopt(self._cube.from_box(points), values)

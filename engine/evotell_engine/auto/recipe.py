@@ -1,6 +1,6 @@
 """`auto` as the registry knows it: its options, and when it hands over to a published variant."""
 
-from evotell_engine.algorithm import Algorithm, Context, Options
+from evotell_engine.algorithm import Algorithm, Context, Options, State
 from evotell_engine.auto.adapter import UnitCubeAdapter
 from evotell_engine.auto.stages import HANDOVER, Stages
 from evotell_engine.de.parts.size import LEAST_SIZE
@@ -35,11 +35,15 @@ OPTIONS = {
 class AutoRecipe:
     name = "auto"
     synchronous_only = False
+    objectives = range(1, 2)
     info = AlgorithmInfo(
         "Adaptive DE with a learnt basis, a quadratic model and local search, sized by the budget.",
         "evotell's own; see docs/auto.md",
         {name: option.info for name, option in OPTIONS.items()},
     )
+
+    def migrate(self, state: State) -> State:
+        return state
 
     def check(self, options: Options, dimension: int, budget: int) -> None:
         settings = resolve(self.name, OPTIONS, options, dimension, budget)

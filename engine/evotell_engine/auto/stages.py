@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from evotell_engine.algorithm import Batch, Context, State
+from evotell_engine.algorithm import Batch, Context, Responses, State
 from evotell_engine.arrays import Floats
 from evotell_engine.auto.adapter import UnitCubeAdapter
 from evotell_engine.de.evolution import Evolution
@@ -59,7 +59,7 @@ class Stages:
             self._refresh()
             self._variant.absorb(batch, values)
 
-    def adopt(self, points: Floats, values: Floats) -> None:
+    def adopt(self, points: Floats, values: Floats, responses: Responses | None = None) -> None:
         if self._coda:
             self._coda.adopt(points, values)
         else:

@@ -8,7 +8,7 @@ from copy import deepcopy
 
 import numpy as np
 
-from evotell_engine.algorithm import Batch, Context, Report, State
+from evotell_engine.algorithm import Batch, Context, Report, Responses, State
 from evotell_engine.arrays import Floats
 from evotell_engine.de.parts.base import Design, Run
 from evotell_engine.de.parts.generation import Generation
@@ -56,7 +56,7 @@ class Evolution:
         if len(values):
             self._select(batch, values)
 
-    def adopt(self, points: Floats, values: Floats) -> None:
+    def adopt(self, points: Floats, values: Floats, responses: Responses | None = None) -> None:
         size = len(self.run.population) + min(self._missing, len(values))
         self._missing = max(0, self._missing - len(values))
         self.run.design.selection.admit(self.run, points, values, size)

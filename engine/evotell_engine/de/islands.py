@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from evotell_engine.algorithm import Batch, Context, State
+from evotell_engine.algorithm import Batch, Context, Responses, State
 from evotell_engine.arrays import Floats
 from evotell_engine.de.evolution import Evolution
 from evotell_engine.de.parts.base import Design, Part, Run
@@ -103,7 +103,7 @@ class Islands:
         for report in self.context.reports[reported:]:
             report["population"] = float(len(self.run.population) + len(self.second.population))
 
-    def adopt(self, points: Floats, values: Floats) -> None:
+    def adopt(self, points: Floats, values: Floats, responses: Responses | None = None) -> None:
         """The second population takes its first members after the first, and no others."""
         places = np.arange(len(values)) - self._missing[0]
         second = (places >= 0) & (places < self._missing[1])

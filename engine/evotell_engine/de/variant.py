@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
-from evotell_engine.algorithm import Algorithm, Context, Options
+from evotell_engine.algorithm import Algorithm, Context, Options, State
 from evotell_engine.de.evolution import Evolution
 from evotell_engine.de.parts.base import Design
 from evotell_engine.de.parts.size import LEAST_SIZE
@@ -35,6 +35,7 @@ class Variant:
     reconstruction: bool = False
     synchronous_only: bool = False
     needs: Needs = Needs()
+    objectives: range = range(1, 2)
 
     @property
     def info(self) -> AlgorithmInfo:
@@ -42,6 +43,9 @@ class Variant:
         return AlgorithmInfo(
             self.description, self.paper, options, self.reconstruction, self.synchronous_only
         )
+
+    def migrate(self, state: State) -> State:
+        return state
 
     def check(self, options: Options, dimension: int, budget: int) -> None:
         self.design(options, dimension, budget)

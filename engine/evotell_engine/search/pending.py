@@ -60,7 +60,12 @@ class Pending:
 
     def save(self) -> list[State]:
         return [
-            {"serials": group.serials, "source": group.source, **vars(group.batch)}
+            {
+                "serials": group.serials,
+                "source": group.source,
+                "points": group.batch.points,
+                "tags": group.batch.tags,
+            }
             for group in self.groups
         ]
 

@@ -25,6 +25,7 @@ class Restarts:
         self.allowed = False
         self.incumbents = Incumbents()
         self._recipe, self._options = definition.recipe, definition.options
+        self._shape, self._noisy = definition.schema.shape, definition.noisy
         self._box, self._rng = box, rng
         self._inherited = math.inf  # the best score that the present run was seeded with
 
@@ -75,4 +76,6 @@ class Restarts:
         return options, affordable
 
     def _context(self, budget: int, rng: np.random.Generator) -> Context:
-        return Context(self._box.lower, self._box.upper, budget, rng)
+        return Context(
+            self._box.lower, self._box.upper, budget, rng, shape=self._shape, noisy=self._noisy
+        )

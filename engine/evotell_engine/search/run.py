@@ -4,7 +4,15 @@ from dataclasses import asdict
 
 import numpy as np
 
-from evotell_engine.algorithm import AlgorithmFactory, Batch, Context, Options, Report, State
+from evotell_engine.algorithm import (
+    AlgorithmFactory,
+    Batch,
+    Context,
+    Options,
+    Report,
+    Responses,
+    State,
+)
 from evotell_engine.arrays import Floats
 from evotell_engine.search.stall import StagnationDetector
 
@@ -33,11 +41,13 @@ class AlgorithmRun:
         self._algorithm.absorb(batch, scores)
         self._detector.observe(len(batch), lowest, float(scores.max()))
 
-    def adopt(self, points: Floats, scores: Floats) -> None:
+    def adopt(self, points: Floats, scores: Floats, responses: Responses | None = None) -> None:
         """Failed points are left out, since they could only take the place of a useful sample."""
         useful = scores < np.inf
         if useful.any():
-            self._algorithm.adopt(points[useful], scores[useful])
+            self._algorithm.adopt(
+                points[useful], scores[useful], responses and responses.take(useful)
+            )
 
     def take_reports(self) -> list[Report]:
         reports = self.context.reports.copy()

@@ -6,12 +6,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from evotell_engine import limits
-from evotell_engine.algorithm import Batch, State
+from evotell_engine.algorithm import Batch, Responses, State
 from evotell_engine.arrays import Floats, Ints
 from evotell_engine.checks import whole_number
 from evotell_engine.definition import Definition
 from evotell_engine.errors import UnknownFormat
-from evotell_engine.results import Results
+from evotell_engine.results.results import Results
 from evotell_engine.search import encoding
 from evotell_engine.search.coordinates import Coordinates
 from evotell_engine.search.discrete import Lattice, is_discrete
@@ -43,7 +43,7 @@ class Search:
         self._lattice = Lattice(definition.space, self._rng) if distinct else None
         self._pending, self._rules, self._trace = Pending(), FeasibilityRules(), Trace()
         self._restarts = Restarts(definition, self._box, self._rng)
-        self._restarts.allowed = distinct or definition.constraints > 0
+        self._restarts.allowed = distinct or definition.schema.shape.constraints > 0
         if state is None:
             self._run = self._restarts.first_run(self.budget)
         else:
@@ -84,7 +84,7 @@ class Search:
         self, serials: ArrayLike, values: ArrayLike, constraints: ArrayLike | None = None
     ) -> None:
         """Take results for any of the points out, with the user's sign and NaN for a failure."""
-        results = Results.checked(self.definition, values, constraints)
+        results = Results.checked(self.definition.schema, values, constraints)
         self.absorb_results(np.asarray(serials, dtype=np.int64), results)
 
     def absorb_results(self, serials: Ints, results: Results) -> None:
@@ -95,7 +95,7 @@ class Search:
         # Scored batch by batch, so that it is all one whether batches arrive together or in turn.
         for group in groups:
             rows, order = order[: len(group.serials)], order[len(group.serials) :]
-            self._absorb_group(group, self._scores(results, rows))
+            self._absorb_group(group, self._scores(results, rows), results.responses(rows))
 
     def extend(self, budget: int) -> None:
         """Raise the budget to this new total."""
@@ -107,6 +107,11 @@ class Search:
         self._restarts.allowed = True
         if self._restarts.outgrown(self._run, self.budget - self._evaluations):
             self._restart()
+
+    def recommendation(self) -> Floats | None:
+        """The algorithm's estimate of the optimum as a row like `Trial.x`, if it has one."""
+        point = self._run.context.recommendation
+        return None if point is None else self._box.to_user(point[None])[0]
 
     def trace(self) -> dict[str, list[float]]:
         """The algorithm's reports over the whole run, as columns beside "evaluations"."""
@@ -120,6 +125,8 @@ class Search:
         """Refuses a state with a missing or unknown key, which would go on as another run."""
         state = encoding.decode(blob)
         try:
+            run = state["leg"]
+            run["algorithm"] = definition.recipe.migrate(run["algorithm"])
             search = cls(definition, state)
         except KeyError as error:
             raise UnknownFormat(f"the stored state lacks the key {error}") from error
@@ -149,19 +156,19 @@ class Search:
             return np.fmin(results.losses[rows], np.inf)
         return self._rules.scores(results.losses[rows], results.violations[rows])
 
-    def _absorb_group(self, group: Group, scores: Floats) -> None:
+    def _absorb_group(self, group: Group, scores: Floats, responses: Responses) -> None:
         self._evaluations += group.cost
         self._run.context.evaluations += group.cost
         points, incumbents = group.batch.points, self._restarts.incumbents
         if group.source == "algorithm":
             row = scores.argmin()
             incumbents.offer(points[row], float(scores[row]))
-            self._run.absorb(group.batch, scores, float(scores[row]))
+            self._run.absorb(Batch(points, group.batch.tags, responses), scores, float(scores[row]))
         else:
             incumbents.offer_history(points, scores)
             # A replaced run's points would only pull its successor back to where that one stalled.
             if group.source != "replaced":
-                self._run.adopt(points, scores)
+                self._run.adopt(points, scores, responses)
         self._file_reports()
 
     def _file_reports(self) -> None:

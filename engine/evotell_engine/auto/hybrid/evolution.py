@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from evotell_engine.algorithm import Batch, Context, Report, State
+from evotell_engine.algorithm import Batch, Context, Report, Responses, State
 from evotell_engine.arrays import Floats
 from evotell_engine.auto.cube import latin_hypercube
 from evotell_engine.auto.hybrid.design import MEAN_STEP, WALLED_CREDIT, design
@@ -46,7 +46,7 @@ class HybridEvolution(Evolution):
             tags = {name: batch.tags[name] for name in ("seat", "strategy", "f", "cr")}
             super().absorb(Batch(batch.points, tags | {"point": batch.points}), values)
 
-    def adopt(self, points: Floats, values: Floats) -> None:
+    def adopt(self, points: Floats, values: Floats, responses: Responses | None = None) -> None:
         fills = 0 < self._missing <= len(values)
         super().adopt(points, values)
         if self._design.model:

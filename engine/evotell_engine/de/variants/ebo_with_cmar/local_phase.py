@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from evotell_engine.algorithm import Batch, Context, State
+from evotell_engine.algorithm import Batch, Context, Responses, State
 from evotell_engine.arrays import Floats, nothing
 from evotell_engine.de.islands import Islands, Paired, overwrite_worst
 from evotell_engine.de.parts.base import Design, Run
@@ -59,7 +59,7 @@ class Polishing(Islands):
         else:
             super().absorb(batch, values)
 
-    def adopt(self, points: Floats, values: Floats) -> None:
+    def adopt(self, points: Floats, values: Floats, responses: Responses | None = None) -> None:
         self._record.offer(points, values)
         super().adopt(points, values)
 

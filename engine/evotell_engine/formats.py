@@ -1,0 +1,26 @@
+"""Stored data of an earlier format is brought up to date by a chain of migrations."""
+
+from collections.abc import Callable, Sequence
+from typing import TypeVar
+
+from evotell_engine.errors import UnknownFormat
+
+T = TypeVar("T")
+
+
+def migrate(data: T, version: object, steps: Sequence[Callable[[T], T]], what: str) -> T:
+    """The data in the latest format. `steps[0]` leads from format 1 to 2, and so on."""
+    latest = len(steps) + 1
+    if type(version) is not int or not 1 <= version <= latest:
+        raise UnknownFormat(
+            f"{what} has format {version}, and this release of evotell reads formats up to "
+            f"{latest}; upgrade evotell"
+        )
+    for step in steps[version - 1 :]:
+        data = step(data)
+    return data
+
+
+def unchanged(data: T) -> T:
+    """The migration to a format that only adds to the one before it."""
+    return data

@@ -1,0 +1,165 @@
+"""One output of an evaluation, and what is wanted of it."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, fields, replace
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+
+from evotell_engine import limits
+from evotell_engine.arrays import Floats
+from evotell_engine.checks import flag, float_array, shown, whole_number
+from evotell_engine.errors import InvalidArgument
+from evotell_engine.spelling import suggestion
+
+Numbers: TypeAlias = float | Sequence[float] | Floats
+
+GOALS = ("minimize", "maximize")
+LOSSES = ("squares", "absolute")
+# The settings that are one number, or one for each element of a vector.
+NUMERIC = ("min", "max", "equals", "tolerance", "scale", "fit", "sigma")
+
+
+@dataclass(frozen=True)
+class Output:
+    """A number or a vector that an evaluation yields. With no arguments it is only recorded.
+
+    `goal` is "minimize" or "maximize". `min` and `max` are limits, both included. `equals` must be
+    met within `tolerance`, by default 1e-6 of `scale`. `scale` is the size of a violation that
+    counts as one, by default the limit's magnitude, or 1 for a limit of 0. `size` makes it a
+    vector, whose limits are numbers or vectors.
+
+    `fit` holds observations to match, with NaN for a missing one. `sigma` is their uncertainty,
+    `log` compares logarithms, and `loss` is "squares" or "absolute". An output with a `formula` is
+    computed from parameters and other outputs, and is not told.
+    """
+
+    goal: Literal["minimize", "maximize"] | None = None
+    min: Numbers | None = None
+    max: Numbers | None = None
+    equals: Numbers | None = None
+    tolerance: Numbers | None = None
+    scale: Numbers | None = None
+    size: int | None = None
+    fit: Numbers | None = None
+    sigma: Numbers | None = None
+    log: bool = False
+    loss: Literal["squares", "absolute"] = "squares"
+    formula: str | None = None
+
+    def __repr__(self) -> str:
+        stated = (f"{name}={shown(value)}" for name, value in self.to_json().items())
+        return f"Output({', '.join(stated)})"
+
+    @property
+    def width(self) -> int:
+        return self.size or 1
+
+    @property
+    def limited(self) -> bool:
+        return not (self.min is None and self.max is None and self.equals is None)
+
+    @property
+    def judged(self) -> bool:
+        """False for an output that is only recorded."""
+        return self.limited or self.goal is not None or self.fit is not None
+
+    def numbers(self, setting: str, default: float = math.nan) -> Floats:
+        """A numeric setting, with one number for each element."""
+        value = getattr(self, setting)
+        return np.broadcast_to(np.array(default if value is None else value, float), self.width)
+
+    def to_json(self) -> dict[str, Any]:
+        """The settings that differ from their defaults."""
+        settings = ((item.name, getattr(self, item.name), item.default) for item in fields(self))
+        return {
+            name: value
+            for name, value, default in settings
+            if value is not None and not (isinstance(value, str | bool) and value == default)
+        }
+
+    def checked(self) -> "Output":
+        """With floats and tuples of floats as its numbers, and a vector's size filled in."""
+        numbers: dict[str, Any] = {name: _numbers(getattr(self, name), name) for name in NUMERIC}
+        output = replace(self, **numbers, size=self._size(numbers), log=flag(self.log, "log"))
+        output._check_words()
+        output._check_limits()
+        output._check_fit()
+        return output
+
+    def _size(self, numbers: dict[str, Any]) -> int | None:
+        sizes = {name: len(value) for name, value in numbers.items() if isinstance(value, tuple)}
+        if self.size is not None:
+            sizes = {"size": whole_number(self.size, "size", 1, limits.MAX_TOLD_NUMBERS), **sizes}
+        first, size = next(iter(sizes.items()), ("", None))
+        for name, other in sizes.items():
+            if other != size:
+                raise InvalidArgument(f"{name} has {other:,} numbers, and {first} has {size:,}")
+        return size
+
+    def _check_words(self) -> None:
+        for name, known in ("goal", (*GOALS, None)), ("loss", LOSSES):
+            word = getattr(self, name)
+            if not isinstance(word, str | None) or word not in known:
+                hint = suggestion(word, filter(None, known))
+                raise InvalidArgument(f"unknown {name} {shown(word)}; {hint}")
+        if self.goal and self.fit is not None:
+            raise InvalidArgument("an output has a goal or a fit, not both")
+        if self.goal and self.width > 1:
+            raise InvalidArgument(
+                "a goal is one number, not a vector; give it to another output, with a formula "
+                "such as max(...) or sum(...) of this one"
+            )
+
+    def _check_limits(self) -> None:
+        if self.equals is not None and not (self.min is None and self.max is None):
+            raise InvalidArgument("give equals, or min and max, not both")
+        if self.tolerance is not None and self.equals is None:
+            raise InvalidArgument("tolerance belongs to equals")
+        if self.scale is not None and not self.limited:
+            raise InvalidArgument("scale belongs to a limit: min, max or equals")
+        low, high = self.numbers("min", -math.inf), self.numbers("max", math.inf)
+        self._require("min", low < math.inf, "a number")
+        self._require("max", high > -math.inf, "a number")
+        self._require("min", low <= high, "at most max")
+        self._require("equals", np.isfinite(self.numbers("equals", 0)), "a finite number")
+        tolerance, scale = self.numbers("tolerance", 0), self.numbers("scale", 1)
+        self._require("tolerance", (tolerance >= 0) & (tolerance < math.inf), "0 or more")
+        self._require("scale", (scale > 0) & (scale < math.inf), "above 0")
+
+    def _check_fit(self) -> None:
+        if self.fit is None:
+            if self.sigma is not None or self.log or self.loss != "squares":
+                raise InvalidArgument("sigma, log and loss belong to fit")
+            return
+        fit, sigma = self.numbers("fit"), self.numbers("sigma", 1)
+        missing = np.isnan(fit)
+        if missing.all():
+            raise InvalidArgument("fit has no observation: all are missing")
+        self._require("fit", ~np.isinf(fit), "a finite number")
+        self._require("fit", missing | (fit > 0) | (not self.log), "above 0 to compare logarithms")
+        self._require("sigma", missing | ((sigma > 0) & (sigma < math.inf)), "above 0")
+
+    def _require(self, setting: str, valid: Any, what: str) -> None:
+        if not valid.all():
+            index = int(valid.argmin())
+            place = f"{setting}[{index}]" if isinstance(getattr(self, setting), tuple) else setting
+            raise InvalidArgument(f"{place} must be {what}, got {self.numbers(setting)[index]}")
+
+
+def _numbers(value: Any, what: str) -> float | tuple[float, ...] | None:
+    if value is None:
+        return None
+    if isinstance(value, list | tuple):
+        limits.check_limit(len(value), limits.MAX_TOLD_NUMBERS, f"numbers in {what}")
+        value = [math.nan if item is None else item for item in value]
+    if isinstance(value, bool | np.bool_):
+        raise InvalidArgument(f"{what} must be a number, got {shown(value)}")
+    array = float_array(value, what)
+    if array.size == 0 or array.size != max(array.shape, default=1):
+        raise InvalidArgument(f"{what} must be a number or a flat list, got shape {array.shape}")
+    limits.check_limit(array.size, limits.MAX_TOLD_NUMBERS, f"numbers in {what}")
+    # Every NaN is the same object, so that equal outputs compare equal.
+    numbers = tuple(item + 0.0 if item == item else math.nan for item in array.ravel().tolist())
+    return numbers if array.ndim else numbers[0]

@@ -1,0 +1,147 @@
+"""A study's outputs, laid out in one row of numbers for each result.
+
+A study without named outputs is the case of one goal, `value`, and limits of 0 on `constraint_0`
+and the following.
+"""
+
+from collections.abc import Mapping
+from itertools import accumulate
+from typing import Any
+
+import numpy as np
+
+from evotell_engine.algorithm import ResultShape
+from evotell_engine.arrays import Floats, Ints
+from evotell_engine.checks import float_array, shown
+from evotell_engine.errors import InvalidArgument
+from evotell_engine.formulas import tree
+from evotell_engine.results.declared import formulas_of
+from evotell_engine.results.output import Output
+from evotell_engine.results.terms import Limits, Observations
+from evotell_engine.space import Space
+from evotell_engine.spelling import suggestion
+
+MISFIT = "misfit"
+
+
+class ResultSchema:
+    """A row holds every output in declared order, computed ones too, with NaN for one left out."""
+
+    def __init__(
+        self, outputs: Mapping[str, Output], space: Space, target: float | None, *, named: bool
+    ) -> None:
+        self.outputs, self.named, self._space = outputs, named, space
+        ends = list(accumulate((output.width for output in outputs.values()), initial=0))
+        self.width = ends[-1]
+        self.places = dict(zip(outputs, map(slice, ends, ends[1:]), strict=True))
+        self.formulas = formulas_of(outputs, space)
+        self.limits = Limits.of(outputs, self.places)
+        self.observations = Observations.of(outputs, self.places)
+        self.goals = [name for name, output in outputs.items() if output.goal]
+        self.fitted = len(self.observations.columns) > 0
+        # The misfit, if there is one, comes before the goals.
+        self.objectives = (*[MISFIT] * self.fitted, *self.goals)
+        signs = [-1.0 if outputs[name].goal == "maximize" else 1.0 for name in self.goals]
+        self.signs = np.array([1.0] * self.fitted + signs)  # that make lower better
+        self.required = self._required()
+        self.needed_columns = self._needed_columns()
+        self.target_loss = self._target_loss(target)
+
+    @classmethod
+    def plain(
+        cls, space: Space, maximize: bool, constraints: int, target: float | None
+    ) -> "ResultSchema":
+        limits = dict.fromkeys(constraint_columns(constraints), Output(max=0.0))
+        value = Output("maximize" if maximize else "minimize")
+        return cls({"value": value, **limits}, space, target, named=False)
+
+    @property
+    def shape(self) -> ResultShape:
+        return ResultShape(
+            objectives=len(self.objectives),
+            constraints=len(self.limits.columns),
+            equalities=self.limits.equalities,
+            absolute=self.observations.absolute,
+        )
+
+    def row(self, told: Mapping[Any, Any]) -> Floats:
+        """One trial's outputs by name as a row. The computed ones are NaN until `computed`."""
+        row = np.full(self.width, np.nan)
+        for name, value in told.items():
+            if name not in self.outputs:
+                hint = suggestion(name, (key for key in self.outputs if key not in self.formulas))
+                raise InvalidArgument(f"the study has no output {shown(name)}; {hint}")
+            if name in self.formulas:
+                raise InvalidArgument(f"the output {name!r} comes from its formula; leave it out")
+            row[self.places[name]] = self._numbers(name, value)
+        if missing := [name for name in self.required if name not in told]:
+            more = f", and {len(missing) - 1:,} more" * (len(missing) > 1)
+            raise InvalidArgument(f"the output {missing[0]!r} is missing{more}")
+        return row
+
+    def computed(self, points: Floats, rows: Floats) -> Floats:
+        """The rows with their formulas' values. `points` are rows like `Trial.x`."""
+        if not self.formulas:
+            return rows
+        rows = rows.copy()
+        values = {name: rows[:, place] for name, place in self.places.items()}  # views
+        for name, node in self.formulas.items():
+            for used in set(tree.names_in(node)) - values.keys():
+                values[used] = self._space.numeric(used, points)[:, None]
+            values[name][:] = tree.evaluate(node, values, len(rows))
+        return rows
+
+    def by_name(self, row: Floats) -> dict[str, Any]:
+        """Floats, and arrays for vectors. An output that was left out is left out here too."""
+        return {
+            name: row[place].copy() if self.outputs[name].size else float(row[place.start])
+            for name, place in self.places.items()
+            if not np.isnan(row[place]).all()
+        }
+
+    def label(self, column: int) -> str:
+        """Such as "mass", or "current[3]" for an element of a vector."""
+        name, place = next(item for item in self.places.items() if column < item[1].stop)
+        return f"{name}[{column - place.start}]" if self.outputs[name].size else name
+
+    def _numbers(self, name: str, value: Any) -> Floats:
+        numbers, width = float_array(value, f"the output {name!r}"), self.outputs[name].width
+        # A row or a column will do, but one number never stands for several.
+        if numbers.size != width or numbers.size != max(numbers.shape, default=1):
+            got = f"shape {numbers.shape}" if numbers.ndim > 1 else f"{numbers.size:,}"
+            wanted = "1 number" if width == 1 else f"{width:,} numbers"
+            raise InvalidArgument(f"the output {name!r} has {wanted}, got {got}")
+        return numbers.ravel()
+
+    def _required(self) -> list[str]:
+        """What must be told: each output that is judged, or on which a judged one depends."""
+        needed = {name for name, output in self.outputs.items() if output.judged}
+        for name, node in reversed(self.formulas.items()):
+            if name in needed:
+                needed.update(tree.names_in(node))
+        return [name for name in self.outputs if name in needed and name not in self.formulas]
+
+    def _needed_columns(self) -> Ints:
+        """Those in which NaN fails a result, the told before the computed, which it spreads to."""
+        judged = [name for name in self.formulas if self.outputs[name].judged]
+        columns = []
+        for name in *self.required, *judged:
+            output, place = self.outputs[name], self.places[name]
+            # Where the observation is missing, nobody asks for the simulated number.
+            wanted = output.limited | ~np.isnan(output.numbers("fit", 0))
+            columns.append(place.start + np.flatnonzero(wanted))
+        return np.concatenate(columns)
+
+    def _target_loss(self, target: float | None) -> float | None:
+        """The loss at which a feasible result finishes the study."""
+        if target is None:
+            return None if self.objectives else 0.0
+        if len(self.objectives) != 1:
+            raise InvalidArgument(
+                f"a target needs one objective, and these outputs make {len(self.objectives)}"
+            )
+        return float(self.signs[0] * target)
+
+
+def constraint_columns(count: int) -> list[str]:
+    return [f"constraint_{index}" for index in range(count)]
