@@ -209,7 +209,7 @@ def test_a_result_that_the_service_missed_can_be_told_later(cli, write, tmp_path
 
 def test_a_name_that_is_not_found_points_to_the_study_file(cli, service, monkeypatch):
     monkeypatch.delenv("EVOTELL_ADDRESS")
-    monkeypatch.setattr("evotell.endpoint.DEFAULT_ADDRESS", service.address)
+    monkeypatch.setattr("evotell.rpc.endpoint.DEFAULT_ADDRESS", service.address)
     Path("wing.evotell").mkdir()
     assert "wing.toml" in cli("status", "no such study").err
 
