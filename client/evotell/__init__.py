@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from evotell.study import Study
     from evotell.trial import Trial
     from evotell_engine.registry import algorithms
+    from evotell_engine.results.output import Output
     from evotell_engine.space import Categorical, Integer, Real
 
 __all__ = [
@@ -38,6 +39,7 @@ __all__ = [
     "InvalidArgument",
     "NotFound",
     "Optimizer",
+    "Output",
     "Real",
     "Result",
     "Status",
@@ -61,6 +63,7 @@ _HOMES = {
     "Client": "evotell.client",
     "Integer": "evotell_engine.space",
     "Optimizer": "evotell.optimizer",
+    "Output": "evotell_engine.results.output",
     "Real": "evotell_engine.space",
     "Result": "evotell.minimizing",
     "Status": "evotell.status",

@@ -3,7 +3,7 @@
 import atexit
 import os
 import socket
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from types import TracebackType
 from typing import Any, Self
 
@@ -90,6 +90,10 @@ class Client:
         constraints: int = 0,
         noisy: bool = False,
         lease: float = DEFAULT_LEASE_SECONDS,
+        outputs: Mapping[str, Any] | None = None,
+        rules: Sequence[str] = (),
+        digits: int | None = None,
+        patience: int | None = None,
     ) -> Study:
         """Create a study, or open the one of that name, so that running a script again resumes it.
 
@@ -109,6 +113,10 @@ class Client:
             synchronous,
             constraints,
             noisy,
+            outputs,
+            rules,
+            digits,
+            patience,
         )
         check_lease(lease)
         message = encode_definition(definition, lease)
