@@ -45,7 +45,7 @@ def parse() -> argparse.Namespace:
     text = f"for each of the budgets {list(INSTANCES)}; default: {counts}"
     parser.add_argument("--instances", type=int, nargs=3, default=counts, metavar="N", help=text)
     parser.add_argument("--cached", action="store_true", help="report on the runs made so far")
-    parser.add_argument("--write", action="store_true", help="update docs/ranking.md")
+    parser.add_argument("--write", action="store_true", help="update docs/benchmarks/ranking.md")
     runs.add_arguments(parser)
     arguments = parser.parse_args()
     if min(arguments.instances) < 1:

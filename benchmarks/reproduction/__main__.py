@@ -8,7 +8,7 @@ from benchmarks.reproduction.checks import CHECKS, Check, Runs
 from benchmarks.solve import solve
 
 CACHE = "reproduction.jsonl"
-DOCS = Path(__file__).parents[2] / "docs"
+DOCS = Path(__file__).parents[2] / "docs" / "benchmarks"
 
 
 def main() -> None:
@@ -24,7 +24,7 @@ def main() -> None:
         text = "\n".join([*CHECKS[name].report(results), f"Each cell has {count} runs."])
         print(f"## {name}\n\n{text}\n", flush=True)
         if arguments.write:
-            page = DOCS / CHECKS[name].page
+            page = DOCS / "reproduction.md"
             page.write_text(with_section(page.read_text("utf-8"), name, text), "utf-8")
 
 

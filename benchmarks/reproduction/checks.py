@@ -21,7 +21,6 @@ class Check:
     cells: Sequence[Cell]
     report: Callable[[Runs], Iterator[str]]
     runs: int = 10
-    page: str = "reproduction.md"  # of the docs, which shows the report
 
 
 def sample(cell: Cell, outcomes: Sequence[Outcome]) -> list[float]:
@@ -144,6 +143,6 @@ CHECKS = {
     "samples": Check(published("samples"), welch_report),
     "suites": Check(published("suites"), welch_report),
     "rule": Check(RULE_CELLS, rule_report, runs=20),
-    "comparison": Check(published("comparison"), welch_report, page="comparison-variants.md"),
-    "genetic": Check(published("genetic"), welch_report, page="comparison-variants.md"),
+    "comparison": Check(published("comparison"), welch_report),
+    "genetic": Check(published("genetic"), welch_report),
 }
