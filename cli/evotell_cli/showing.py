@@ -52,6 +52,11 @@ def headline(study: Study, status: Status) -> str:
     )
 
 
+def result_lines(study: Study, status: Status) -> list[str]:
+    """What the study has found so far, to go below its `headline`."""
+    return best_lines(status.best)
+
+
 def best_lines(best: Trial | None) -> list[str]:
     if best is None:
         return ["no result yet"]

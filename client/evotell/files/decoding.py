@@ -26,18 +26,22 @@ def read_bytes(path: Path) -> bytes:
 
 
 def decode(
-    data: bytes, source: object, encoding: str | None = None, expected: Collection[str] = ()
+    data: bytes,
+    source: object,
+    encoding: str | None = None,
+    expected: Collection[str] = (),
+    option: str = "--encoding",
 ) -> str:
     """`expected` are words that the text may hold, which can tell one code page from another."""
     if data.startswith(_WORKBOOKS):
         raise InvalidArgument(f"{source} is a workbook or an archive: save it as text (CSV)")
     guessed = not (encoding := wide_or_marked(data) or encoding) and not is_utf8(data)
     encoding = encoding or (_code_page(data, expected) if guessed else "utf-8")
-    text = _decoded(data, source, encoding)
+    text = _decoded(data, source, encoding, option)
     if "\0" in text[:100]:
         raise InvalidArgument(f"{source} is not a text file")
     if guessed:
-        log.warning(f"{source} is not UTF-8, so it is read as {encoding}; --encoding names another")
+        log.warning(f"{source} is not UTF-8, so it is read as {encoding}; {option} names another")
     # DOS programs end a file with Ctrl-Z.
     return text.lstrip(_BYTE_ORDER_MARK).removesuffix("\x1a")
 
@@ -77,7 +81,7 @@ def _code_page(data: bytes, expected: Collection[str]) -> str:
     return max([usual_code_page(), *_CODE_PAGES, "mac-roman"], key=found)
 
 
-def _decoded(data: bytes, source: object, encoding: str) -> str:
+def _decoded(data: bytes, source: object, encoding: str, option: str) -> str:
     try:
         return data.decode(codecs.lookup(encoding).name)
     except LookupError:
@@ -86,5 +90,5 @@ def _decoded(data: bytes, source: object, encoding: str) -> str:
         lines = data[: error.start].decode(encoding, "replace").split("\n")
         raise InvalidArgument(
             f"{source}, line {len(lines)}, column {len(lines[-1]) + 1}: this is not {encoding}; "
-            "save the file as UTF-8, or name its encoding with --encoding"
+            "save the file as UTF-8, or name its encoding with {option}"
         ) from None

@@ -42,7 +42,7 @@ def read_entries(data: bytes, source: object, definition: Definition, hints: Hin
     text = decode(data, source, hints.encoding, list(_words(definition)))
     rows = records(text, source, Columns(definition, hints.value_column))
     numbers = _numbers(rows, definition)
-    cells = Cells(definition, Decimals(hints.decimal, rows.usual_decimal, numbers))
+    cells = Cells(definition, Decimals(hints.decimal, rows.custom, numbers))
     return [cells.point(row) if hints.points else cells.entry(_valued(row)) for row in rows]
 
 

@@ -9,6 +9,7 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from evotell.files.columns import Columns
+from evotell.files.decimals import Custom
 from evotell_engine.errors import InvalidArgument
 from evotell_engine.results.schema import constraint_columns
 from evotell_engine.table import as_text, unguarded
@@ -45,7 +46,7 @@ class CsvRecords:
     def __init__(self, text: str, source: object, columns: Columns) -> None:
         self._text, self._source, self._columns = text, source, columns
         self._above, self._separator, self._titles = self._find_header()
-        self.usual_decimal = "," if self._separator == ";" and len(self._titles) > 1 else "."
+        self.custom = Custom.of(self._separator, len(self._titles))
 
     def __iter__(self) -> Iterator[Record]:
         indices = self._columns.locate(self._titles, self._line(self._above + 1))
@@ -107,7 +108,7 @@ class CsvRecords:
 class JsonRecords:
     """One object on each line, with the parameters under "params" or beside the value."""
 
-    usual_decimal = "."
+    custom = Custom()
 
     def __init__(self, text: str, source: object, columns: Columns) -> None:
         self._text, self._source, self._columns = text, source, columns
