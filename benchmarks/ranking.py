@@ -14,10 +14,17 @@ from benchmarks.reproduction.checks import table
 from benchmarks.solve import solve
 from evotell_engine import registry
 from evotell_engine.arrays import Floats
+from evotell_engine.de.variants import several_objectives
 
 CACHE = "ranking.jsonl"
 PAGE = DOCS / "ranking.md"
 DIMENSION = 10
+# With one objective, the variants for several are classic DE, which is ranked already.
+NAMES = [
+    name
+    for name in registry.algorithms()
+    if name not in {variant.name for variant in several_objectives.VARIANTS}
+]
 # Instances for each budget. Long runs cost the most, and so get the fewest.
 INSTANCES = {1_000: 5, 10_000: 2, 100_000: 2}
 # One from each of BBOB's five groups in turn, so that an interrupted benchmark still spans them.
@@ -26,7 +33,7 @@ FUNCTIONS = [str(1 + 5 * turn % 24) for turn in range(24)]
 
 def main() -> None:
     arguments = parse()
-    names = arguments.algorithm or list(registry.algorithms())
+    names = arguments.algorithm or NAMES
     results = {
         budget: run(names, budget, instances, arguments)
         for budget, instances in zip(INSTANCES, arguments.instances, strict=True)
@@ -38,7 +45,7 @@ def main() -> None:
 
 def parse() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.ranking", description=__doc__)
-    names, counts = registry.algorithms(), list(INSTANCES.values())
+    names, counts = NAMES, list(INSTANCES.values())
     parser.add_argument(
         "--algorithm", choices=names, action="append", metavar="NAME", help="default: all of them"
     )

@@ -13,6 +13,7 @@ from evotell_engine.de.variants import (
     nl_shade,
     ram_japde,
     sapa,
+    several_objectives,
     shade,
     success_rate,
     two_populations,
@@ -58,6 +59,7 @@ _ENTRIES: tuple[Entry, ...] = (
     *(variant for host in _HOSTS for variant in (host, success_rate.with_success_rate(host))),
     *(EA4EIG, EBO_WITH_CMAR, RDEX, RDE26),
     *genetic.VARIANTS,
+    *several_objectives.VARIANTS,
 )
 _BY_NAME = {entry.name: entry for entry in _ENTRIES}
 

@@ -1,7 +1,6 @@
 import numpy as np
 
 from benchmarks import ranking
-from evotell_engine import registry
 
 
 def test_only_problems_that_all_have_run_are_scored():
@@ -22,4 +21,4 @@ def test_every_function_is_run_once():
 
 def test_the_page_ranks_every_algorithm():
     page = ranking.PAGE.read_text("utf-8")
-    assert [name for name in registry.algorithms() if f"| `{name}` |" not in page] == []
+    assert [name for name in ranking.NAMES if f"| `{name}` |" not in page] == []

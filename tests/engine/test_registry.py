@@ -26,7 +26,8 @@ def test_each_is_described_in_plain_data(name, info):
 
 
 def test_the_docs_list_every_variant_and_option():
-    pages = (Path(__file__).parents[2] / "docs").glob("*variants.md")
+    docs = Path(__file__).parents[2] / "docs"
+    pages = [*docs.glob("*variants.md"), docs / "several-objectives.md"]
     page = "".join(path.read_text(encoding="utf-8") for path in pages)
     variants = {name: info for name, info in registry.algorithms().items() if name != "auto"}
     words = {word for name, info in variants.items() for word in (name, *info.options)}

@@ -22,6 +22,17 @@ class Fixed(ParameterControl):
 
 
 @dataclass
+class ByObjectiveCount(ParameterControl):
+    tag: str
+    one: float
+    several: float
+
+    def draw(self, offspring: Offspring) -> None:
+        value = self.several if offspring.run.context.shape.objectives > 1 else self.one
+        offspring.tags[self.tag] = np.full(offspring.count, value)
+
+
+@dataclass
 class Uniform(ParameterControl):
     tag: str
 
