@@ -83,6 +83,9 @@ class Domain(Protocol):
     def snap(self, points: Floats) -> Floats:
         """The points as they would be evaluated: on their grids, and within the rules."""
 
+    def spread(self, points: Floats) -> Floats:
+        """As `snap`, for random samples: mirrored into the rules, not heaped on their edges."""
+
     def rules(self, points: Floats) -> Floats:
         """(points, inequalities): at most 0 where met, of order 1, and smooth between the grids."""
 
@@ -152,6 +155,19 @@ class Algorithm(Protocol):
 
     def load(self, state: State) -> None:
         """Continue from a saved state. Called on a fresh start with the same options."""
+
+
+@dataclass(frozen=True)
+class Traits:
+    """How `Search` treats an algorithm. The defaults suit one that runs as it was published."""
+
+    # If not, it may be replaced when it stalls or its budget is raised, by a run that adopts a few
+    # good points without their responses.
+    restarts_itself: bool = False
+    adopts_failures: bool = False  # whether `adopt` gets failed points too, as +inf
+    # Unless the study is noisy, a known point costs nothing: `absorb` gets its result again.
+    skips_known: bool = False
+    state_format: int = 1  # 2 if the first release could not go on from its state
 
 
 class AlgorithmFactory(Protocol):

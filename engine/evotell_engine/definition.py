@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from evotell_engine import limits
-from evotell_engine.checks import finite_number, flag, shown, whole_number
+from evotell_engine.arrays import Bools, Floats
+from evotell_engine.checks import finite_number, flag, plain, shown, whole_number
 from evotell_engine.errors import InvalidArgument, UnknownFormat
 from evotell_engine.formats import migrate, unchanged
 from evotell_engine.results.declared import checked_outputs
@@ -75,6 +76,31 @@ class Definition:
         from evotell_engine import registry
 
         return registry.get(self.algorithm)
+
+    def points(self, points: Any) -> Floats:
+        """Check one point or many against the space and the rules. Gives rows like `Trial.x`."""
+        return self.space.points(points)
+
+    def admits(self, points: Any) -> Bools:
+        """Which points lie within the bounds, on the steps, among the choices and by the rules."""
+        return self.space.admitted(points)[1]
+
+    def initial_point(self) -> Floats | None:
+        """The row to try first, if any parameter has an `initial` value."""
+        parameters = self.space.parameters.values()
+        if all(item.initial is None for item in parameters):
+            return None
+        centre = [(p.low + p.high) / 2 for p in parameters]
+        centre = [
+            float(p.grid.nearest(c)) if p.grid else c
+            for p, c in zip(parameters, centre, strict=True)
+        ]
+        return np.array(
+            [
+                c if p.initial is None else p.number(p.initial)
+                for p, c in zip(parameters, centre, strict=True)
+            ]
+        )
 
     def check(self) -> None:
         """Refuse an unknown algorithm, and options or sizes that it cannot run with."""
@@ -194,6 +220,7 @@ def _plain_options(options: object) -> dict[str, Any]:
 
 
 def _option_text(name: str, value: object) -> str:
+    _check_depth(name, value)
     try:
         return json.dumps(value, allow_nan=False, default=lambda item: np.asarray(item).tolist())
     except (TypeError, ValueError, RecursionError):
@@ -201,6 +228,21 @@ def _option_text(name: str, value: object) -> str:
             f"option {shown(name)} must be a finite number, text, a boolean or a list of them; "
             f"got {shown(value)}"
         ) from None
+
+
+def _check_depth(name: str, value: object) -> None:
+    level = [plain(value)]
+    for _ in range(limits.MAX_OPTION_DEPTH + 1):
+        # By identity, so that a list which holds itself many times does not multiply.
+        nested = {id(item): item for item in level if isinstance(item, list | tuple | dict)}
+        if not nested:
+            return
+        inner = (item.values() if isinstance(item, dict) else item for item in nested.values())
+        level = [plain(item) for items in inner for item in items]
+    raise InvalidArgument(
+        f"option {shown(name)} has too many lists inside each other: "
+        f"the limit is {limits.MAX_OPTION_DEPTH}"
+    )
 
 
 def _output_differences(ours: Mapping[str, Output], theirs: Mapping[str, Output]) -> list[str]:

@@ -10,15 +10,18 @@ T = TypeVar("T")
 
 def migrate(data: T, version: object, steps: Sequence[Callable[[T], T]], what: str) -> T:
     """The data in the latest format. `steps[0]` leads from format 1 to 2, and so on."""
-    latest = len(steps) + 1
+    for step in steps[check_format(version, len(steps) + 1, what) - 1 :]:
+        data = step(data)
+    return data
+
+
+def check_format(version: object, latest: int, what: str) -> int:
     if type(version) is not int or not 1 <= version <= latest:
         raise UnknownFormat(
             f"{what} has format {version}, and this release of evotell reads formats up to "
             f"{latest}; upgrade evotell"
         )
-    for step in steps[version - 1 :]:
-        data = step(data)
-    return data
+    return version
 
 
 def unchanged(data: T) -> T:

@@ -12,6 +12,7 @@ MAX_OUTPUTS = 2_000
 MAX_TOLD_NUMBERS = 200_000  # in all the outputs of one trial
 MAX_OBJECTIVES = 16
 MAX_RULES = 1_000
+MAX_RULE_PARAMETERS = 500  # that all the rules name between them
 MAX_FORMULA_LENGTH = 10_000  # characters in one formula or rule
 MAX_FORMULA_TEXT = 200_000  # characters in all of a study's formulas, and again in its rules
 MAX_FORMULA_DEPTH = 40  # brackets, signs and powers inside each other
@@ -22,12 +23,14 @@ MAX_CHOICE_TEXT = 1_000_000  # characters in all the choices of a study
 MAX_COORDINATES = 100_000  # of the box that is searched, where a categorical takes several
 
 MAX_OPTIONS_LENGTH = 10_000  # characters, as JSON
+MAX_OPTION_DEPTH = 10  # lists inside each other
 
 # Differences and sums of a few points must neither overflow nor vanish.
 MAX_REAL = 1e300
 MIN_WIDTH = 1e-300
 # Whole numbers travel as doubles, which must also hold the halves between them.
 MAX_INTEGER = 10**15
+MAX_STEPS = 10**14  # of a real parameter, between 0 and its farther bound
 
 MAX_CELLS = 5_000_000  # members of a population times coordinates
 

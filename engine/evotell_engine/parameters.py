@@ -6,24 +6,37 @@ are checked when a `Space` takes them in, so that an error can name the one at f
 
 import math
 from collections.abc import Iterable, Sequence, Set
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any, TypeAlias
 
 from evotell_engine import limits
 from evotell_engine.checks import finite_number, flag, plain, shown, whole_number
 from evotell_engine.errors import InvalidArgument
+from evotell_engine.grid import Grid
 
 Value: TypeAlias = str | bool | int | float
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Real:
-    """Any number from `low` to `high`. With `log`, every decade gets the same attention."""
+    """Any number from `low` to `high`. With `log`, every decade gets the same attention.
+
+    With `step`, only `low`, `low + step` and so on. `initial` is the value to try first.
+    """
 
     low: float
     high: float
     log: bool = False
+    step: float | None = None
+    initial: float | None = None
+
+    def __repr__(self) -> str:
+        return _stated(self)
+
+    @cached_property
+    def grid(self) -> Grid | None:
+        return None if self.step is None else Grid(self.low, self.high, self.step)
 
     def checked(self) -> "Real":
         low, high = finite_number(self.low, "low"), finite_number(self.high, "high")
@@ -39,25 +52,42 @@ class Real:
                 "shift or rescale the parameter, or fix it with equal bounds"
             )
         # Adding zero turns -0.0 into 0.0, so that equal spaces have equal JSON.
-        return Real(low + 0.0, high + 0.0, bool(self.log))
+        real = Real(low + 0.0, high + 0.0, bool(self.log), _real_step(self.step, low, high))
+        return real if self.initial is None else replace(real, initial=_initial(real, self.initial))
 
     def value(self, number: float) -> float:
         return number
 
     def number(self, value: Any) -> float:
         number = finite_number(value, "the value")
+        if self.grid is not None and self.grid.holds(number):
+            return float(self.grid.nearest(number))
         if not self.low <= number <= self.high:
             raise InvalidArgument(f"{number!r} is outside the bounds [{self.low}, {self.high}]")
+        if self.grid is not None:
+            raise _between_steps(self, number)
         return number
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Integer:
-    """A whole number from `low` to `high`, both included."""
+    """A whole number from `low` to `high`, both included. `log` is as for a `Real`.
+
+    With `step`, only `low`, `low + step` and so on. `initial` is the value to try first.
+    """
 
     low: int
     high: int
     log: bool = False
+    step: int | None = None
+    initial: int | None = None
+
+    def __repr__(self) -> str:
+        return _stated(self)
+
+    @cached_property
+    def grid(self) -> Grid:
+        return Grid(self.low, self.high, self.step or 1)
 
     def checked(self) -> "Integer":
         low = whole_number(self.low, "low", -limits.MAX_INTEGER, limits.MAX_INTEGER)
@@ -67,20 +97,32 @@ class Integer:
             raise InvalidArgument(
                 f"a log scale cannot tell whole numbers near {high:,} apart; use a Real"
             )
-        return Integer(low, high, bool(self.log))
+        step = 1 if self.step is None else whole_number(self.step, "step", 1, limits.MAX_INTEGER)
+        _check_step(step, low, high)
+        whole = Integer(low, high, bool(self.log), None if step == 1 else step)
+        if self.initial is None:
+            return whole
+        return replace(whole, initial=_initial(whole, self.initial))
 
     def value(self, number: float) -> int:
         return int(number)
 
     def number(self, value: Any) -> float:
-        return float(whole_number(value, "the value", self.low, self.high))
+        number = whole_number(value, "the value", self.low, self.high)
+        if (number - self.low) % (self.step or 1):
+            raise _between_steps(self, number)
+        return float(number)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Categorical:
-    """One of several choices, which have no order."""
+    """One of several `choices`, which have no order. `initial` is the one to try first."""
 
     choices: Sequence[Value]
+    initial: Value | None = None
+
+    def __repr__(self) -> str:
+        return _stated(self)
 
     def __post_init__(self) -> None:
         choices: object = self.choices
@@ -97,6 +139,11 @@ class Categorical:
     def high(self) -> int:
         return len(self.choices) - 1
 
+    @cached_property
+    def grid(self) -> Grid:
+        """Of the indices."""
+        return Grid(self.low, self.high, 1)
+
     def checked(self) -> "Categorical":
         if not isinstance(self.choices, tuple) or not self.choices:
             raise InvalidArgument(f"choices must be a non-empty list, got {shown(self.choices)}")
@@ -110,7 +157,9 @@ class Categorical:
             if str(choice) in texts or self._indices[_key(choice)] != index:
                 raise InvalidArgument(f"the choice {shown(choice)} is given twice; remove one")
             texts.add(str(choice))
-        return self
+        if self.initial is None:
+            return self
+        return type(self)(self.choices, _initial(self, self.initial))
 
     def value(self, number: float) -> Value:
         return self.choices[int(number)]
@@ -126,7 +175,69 @@ class Categorical:
         return {_key(choice): index for index, choice in enumerate(self.choices)}
 
 
+class Ordered(Categorical):
+    """One of several `values`, of which neighbours are alike. `initial` is the one to try first."""
+
+    def __init__(self, values: Sequence[Value], initial: Value | None = None) -> None:
+        super().__init__(values, initial)
+
+    def __repr__(self) -> str:
+        return _stated(self).replace("choices=", "values=", 1)
+
+    @property
+    def values(self) -> Sequence[Value]:
+        return self.choices
+
+
 Parameter: TypeAlias = Real | Integer | Categorical
+
+
+def is_unordered(parameter: Parameter) -> bool:
+    return isinstance(parameter, Categorical) and not isinstance(parameter, Ordered)
+
+
+def _stated(parameter: Parameter) -> str:
+    settings = ((item.name, getattr(parameter, item.name)) for item in fields(parameter))
+    stated = ", ".join(f"{name}={value!r}" for name, value in settings if value is not None)
+    return f"{type(parameter).__name__}({stated})"
+
+
+def _initial(parameter: Parameter, value: Any) -> Any:
+    try:
+        return parameter.value(parameter.number(value) + 0.0)
+    except InvalidArgument as error:
+        raise InvalidArgument(f"initial: {error}") from None
+
+
+def _real_step(given: Any, low: float, high: float) -> float | None:
+    if given is None:
+        return None
+    step = finite_number(given, "step")
+    if step <= 0:
+        raise InvalidArgument(f"step must be above 0, got {step}")
+    if step * limits.MAX_STEPS < max(-low, high):
+        raise InvalidArgument(
+            f"a step of {step} is too fine for numbers as large as {max(-low, high)}; leave it out"
+        )
+    _check_step(step * (1 - 1e-9), low, high)
+    return step
+
+
+def _check_step(step: float, low: float, high: float) -> None:
+    if 0 < high - low < step:
+        raise InvalidArgument(
+            f"a step of {step:g} leaves only one value from {low} to {high}; "
+            "use a smaller one, or fix the parameter with equal bounds"
+        )
+
+
+def _between_steps(parameter: Real | Integer, number: float) -> InvalidArgument:
+    assert parameter.grid is not None
+    nearest = parameter.value(float(parameter.grid.nearest(number)))
+    return InvalidArgument(
+        f"{number!r} is not on the steps of {parameter.step} from {parameter.low}; "
+        f"the nearest is {nearest!r}"
+    )
 
 
 def _key(choice: Value) -> tuple[bool, Value]:

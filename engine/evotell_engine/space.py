@@ -2,23 +2,46 @@
 
 import json
 from collections.abc import Callable, Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, TypeVar
 
 import numpy as np
 
 from evotell_engine import limits
 from evotell_engine.arrays import Bools, Floats
-from evotell_engine.checks import float_array, plain, shown
+from evotell_engine.checks import finite_number, float_array, plain, shown
 from evotell_engine.errors import InvalidArgument
+from evotell_engine.grid import Grid
 from evotell_engine.names import RESERVED_NAMES, check_names
-from evotell_engine.parameters import Categorical, Integer, Parameter, Real, Value
+from evotell_engine.parameters import (
+    Categorical,
+    Integer,
+    Ordered,
+    Parameter,
+    Real,
+    Value,
+    is_unordered,
+)
 
-__all__ = ["RESERVED_NAMES", "Categorical", "Integer", "Parameter", "Real", "Space", "Value"]
+__all__ = [
+    "RESERVED_NAMES",
+    "Categorical",
+    "Integer",
+    "Ordered",
+    "Parameter",
+    "Real",
+    "Space",
+    "Value",
+]
 
 T = TypeVar("T")
 
-_KINDS: dict[str, type[Parameter]] = {"real": Real, "integer": Integer, "categorical": Categorical}
+_KINDS: dict[str, type[Parameter]] = {
+    "real": Real,
+    "integer": Integer,
+    "categorical": Categorical,
+    "ordered": Ordered,
+}
 _KIND_NAMES = {kind: name for name, kind in _KINDS.items()}
 
 
@@ -26,8 +49,8 @@ class Space:
     """Checked bounds.
 
     `bounds` is a sequence of parameters (named x0, x1, ...), a mapping from name to parameter, a
-    SciPy `Bounds` or another space. A parameter is a `(low, high)` pair, a `Real`, an `Integer` or
-    a `Categorical`.
+    SciPy `Bounds` or another space. A parameter is a `(low, high)` pair, a `Real`, an `Integer`, an
+    `Ordered` or a `Categorical`.
     """
 
     parameters: dict[str, Parameter]
@@ -58,7 +81,7 @@ class Space:
     @property
     def format(self) -> int:
         """The earliest format of a definition that can hold it."""
-        return 1
+        return 2 if any(map(_needs_format_2, self.parameters.values())) else 1
 
     @cached_property
     def names(self) -> tuple[str, ...]:
@@ -77,6 +100,21 @@ class Space:
         """Which columns of a point hold whole numbers: integers, and indices of choices."""
         return np.array([not isinstance(parameter, Real) for parameter in self.parameters.values()])
 
+    @cached_property
+    def discrete(self) -> Bools:
+        """The columns with separate values: the `whole` ones, and reals with a step."""
+        return np.array([parameter.grid is not None for parameter in self.parameters.values()])
+
+    @cached_property
+    def stepped(self) -> dict[int, Grid]:
+        """The grid of each column whose parameter has a step."""
+        items = enumerate(self.parameters.values())
+        return {i: item.grid for i, item in items if getattr(item, "step", None) and item.grid}
+
+    @cached_property
+    def columns(self) -> dict[str, int]:
+        return {name: column for column, name in enumerate(self.parameters)}
+
     def params(self, x: Floats | Sequence[float]) -> dict[str, Any]:
         """One point by name, with integers as ints and choices as themselves."""
         params = dict(zip(self.names, np.asarray(x, dtype=float).tolist(), strict=True))
@@ -86,18 +124,16 @@ class Space:
 
     def points(self, points: Any) -> Floats:
         """Check one point or many, each a dict like `params` or a row like `x`. Gives rows."""
-        if isinstance(points, Mapping):
-            points = [points]
-        if isinstance(points, Sequence) and any(isinstance(point, Mapping) for point in points):
-            points = [self._row(point, index) for index, point in enumerate(points)]
-        rows = float_array(points, "points given as rows (a choice as its index)")
-        if rows.shape == (0,):
-            return np.empty((0, len(self)))
-        if rows.ndim not in (1, 2) or rows.shape[-1] != len(self):
-            raise InvalidArgument(
-                f"a point needs {len(self)} numbers, one for each parameter; got shape {rows.shape}"
-            )
-        return self._inside(np.array(rows, ndmin=2))
+        rows = self._rows(points, strict=True)
+        valid = self._valid(rows)
+        if not valid.all():
+            raise self._refusal(rows, *np.argwhere(~valid)[0])
+        return rows
+
+    def admitted(self, points: Any) -> tuple[Floats, Bools]:
+        """Rows as from `points`, and which lie in the space. The others mean nothing."""
+        rows = self._rows(points, strict=False)
+        return rows, np.asarray(self._valid(rows).all(axis=1))
 
     def check_numeric(self, name: str) -> None:
         """Refuse a parameter that a formula cannot compute with."""
@@ -107,7 +143,7 @@ class Space:
 
     def numeric(self, name: str, rows: Floats) -> Floats:
         """A parameter's value in each row, as formulas see it: a choice as itself."""
-        parameter, column = self.parameters[name], rows[:, self.names.index(name)]
+        parameter, column = self.parameters[name], rows[:, self.columns[name]]
         if isinstance(parameter, Categorical):
             return np.array(parameter.choices, float)[column.astype(np.int64)]
         return column
@@ -134,31 +170,56 @@ class Space:
     def _typed(self) -> list[tuple[str, Parameter]]:
         return [item for item in self.parameters.items() if not isinstance(item[1], Real)]
 
-    def _row(self, point: Any, index: int) -> Any:
+    def _rows(self, points: Any, *, strict: bool) -> Floats:
+        """New rows, in which a number that all but lies on a step is that step."""
+        if isinstance(points, Mapping):
+            points = [points]
+        if isinstance(points, Sequence) and any(isinstance(point, Mapping) for point in points):
+            points = [self._row(point, index, strict) for index, point in enumerate(points)]
+        rows = float_array(points, "points given as rows (a choice as its index)")
+        if rows.shape == (0,):
+            return np.empty((0, len(self)))
+        if rows.ndim not in (1, 2) or rows.shape[-1] != len(self):
+            raise InvalidArgument(
+                f"a point needs {len(self)} numbers, one for each parameter; got shape {rows.shape}"
+            )
+        rows = np.array(rows, ndmin=2)
+        for column, grid in self.stepped.items():
+            if not self.whole[column]:
+                near = grid.holds(rows[:, column])
+                rows[near, column] = grid.nearest(rows[near, column])
+        return rows
+
+    def _row(self, point: Any, index: int, strict: bool) -> Any:
         if not isinstance(point, Mapping):
             return point
         if point.keys() != self.parameters.keys():
-            unknown = [f"has no parameter {shown(key)}" for key in point if key not in self.names]
+            unknown = [f"has no parameter {shown(key)}" for key in point if key not in self.columns]
             missing = [f"also needs {name!r}" for name in self.names if name not in point]
             raise InvalidArgument(
                 f"point {index}: the space {' and '.join(unknown[:1] + missing[:1])}"
             )
+        number = _number if strict else _number_or_nan
         return [
-            _about(name, parameter.number, point[name], f"point {index}, ")
+            _about(name, partial(number, parameter), point[name], f"point {index}, ")
             for name, parameter in self.parameters.items()
         ]
 
-    def _inside(self, rows: Floats) -> Floats:
+    def _valid(self, rows: Floats) -> Bools:
         valid = (self.lower <= rows) & (rows <= self.upper) & (~self.whole | (rows == rows.round()))
-        if not valid.all():
-            index, column = np.argwhere(~valid)[0]
-            kind = "a whole number" if self.whole[column] else "a number"
-            parameter = self.parameters[self.names[column]]
-            raise InvalidArgument(
-                f"point {index}, parameter {self.names[column]!r}: expected {kind} from "
-                f"{parameter.low} to {parameter.high}, got {rows[index, column]}"
-            )
-        return rows
+        for column, grid in self.stepped.items():
+            numbers = np.where(valid[:, column], rows[:, column], grid.low)
+            valid[:, column] &= grid.nearest(numbers) == numbers
+        return np.asarray(valid)
+
+    def _refusal(self, rows: Floats, index: int, column: int) -> InvalidArgument:
+        kind = "a whole number" if self.whole[column] else "a number"
+        parameter = self.parameters[self.names[column]]
+        steps = f" in steps of {step}" if (step := getattr(parameter, "step", None)) else ""
+        return InvalidArgument(
+            f"point {index}, parameter {self.names[column]!r}: expected {kind} from "
+            f"{parameter.low} to {parameter.high}{steps}, got {rows[index, column]}"
+        )
 
 
 def width_of(count: int) -> int:
@@ -172,9 +233,28 @@ def dimension_of(space: Space) -> int:
 
 
 def _width(parameter: Parameter) -> int:
-    if isinstance(parameter, Categorical):
-        return width_of(len(parameter.choices))
+    if is_unordered(parameter):
+        return width_of(int(parameter.high) + 1)
     return int(parameter.low < parameter.high)
+
+
+def _needs_format_2(parameter: Parameter) -> bool:
+    stepped = getattr(parameter, "step", None) is not None
+    return stepped or parameter.initial is not None or isinstance(parameter, Ordered)
+
+
+def _number(parameter: Parameter, value: Any) -> float:
+    return parameter.number(value)
+
+
+def _number_or_nan(parameter: Parameter, value: Any) -> float:
+    """NaN for a value outside the space. One that is no number at all is still refused."""
+    if not isinstance(parameter, Categorical):
+        return finite_number(value, "the value")
+    try:
+        return parameter.number(value)
+    except InvalidArgument:
+        return np.nan
 
 
 def _about(name: str, convert: Callable[[Any], T], item: Any, place: str = "") -> T:
@@ -210,7 +290,7 @@ def _parameter(item: Any) -> Parameter:
     if isinstance(pair, list | tuple) and len(pair) == 2 and not isinstance(pair[0], str):
         return Real(*pair).checked()
     raise InvalidArgument(
-        f"expected a (low, high) pair, Real, Integer or Categorical, got {shown(item)}"
+        f"expected a (low, high) pair, Real, Integer, Ordered or Categorical, got {shown(item)}"
     )
 
 
@@ -222,6 +302,10 @@ def _check_choice_text(parameters: dict[str, Parameter]) -> None:
 
 def _entry(name: str, parameter: Parameter) -> dict[str, Any]:
     head = {"name": name, "type": _KIND_NAMES[type(parameter)]}
+    settings: dict[str, Any]
     if isinstance(parameter, Categorical):
-        return head | {"choices": list(parameter.choices)}
-    return {**head, "low": parameter.low, "high": parameter.high, "log": parameter.log}
+        settings = {"choices" if is_unordered(parameter) else "values": list(parameter.choices)}
+    else:
+        settings = {key: getattr(parameter, key) for key in ("low", "high", "log", "step")}
+    settings["initial"] = parameter.initial
+    return head | {key: value for key, value in settings.items() if value is not None}

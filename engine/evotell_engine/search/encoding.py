@@ -8,20 +8,25 @@ and then the contents of its arrays. In the document an array is
 import json
 import math
 import struct
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from evotell_engine.algorithm import State
 from evotell_engine.errors import UnknownFormat
+from evotell_engine.formats import check_format, migrate, unchanged
 
-FORMAT = 1
+# Format 2 only adds keys. A state that the first release can go on from is written as format 1.
+_MIGRATIONS: list[Callable[[State], State]] = [unchanged]
+FORMAT = len(_MIGRATIONS) + 1
 _MAGIC = b"EVOT"
 _HEADER = struct.Struct("<4sHI")
 _ARRAY = "$array"
+_WHAT = "the stored state"
 
 
-def encode(state: State) -> bytes:
+def encode(state: State, version: int = 1) -> bytes:
     contents = bytearray()
 
     def describe(value: object) -> Any:
@@ -36,11 +41,14 @@ def encode(state: State) -> bytes:
         return {_ARRAY: [value.dtype.str, value.shape, order, offset]}
 
     document = json.dumps(state, default=describe, separators=(",", ":")).encode()
-    return b"".join([_HEADER.pack(_MAGIC, FORMAT, len(document)), document, contents])
+    return b"".join([_HEADER.pack(_MAGIC, version, len(document)), document, contents])
 
 
 def decode(blob: bytes) -> State:
-    start = _HEADER.size + _document_length(blob)
+    """The state in the latest format."""
+    version, length = _header(blob)
+    check_format(version, FORMAT, _WHAT)
+    start = _HEADER.size + length
 
     def restore(item: dict[str, Any]) -> Any:
         if _ARRAY not in item:
@@ -53,7 +61,12 @@ def decode(blob: bytes) -> State:
         state: State = json.loads(blob[_HEADER.size : start], object_hook=restore)
     except (TypeError, ValueError) as error:
         raise UnknownFormat(f"the stored state is damaged: {error}") from error
-    return state
+    return migrate(state, version, _MIGRATIONS, _WHAT)
+
+
+def format_of(blob: bytes) -> int:
+    """The format that a state was written in, which may be one of a later release."""
+    return _header(blob)[0]
 
 
 def check_keys(stored: Any, loaded: Any, path: str = "") -> None:
@@ -69,13 +82,8 @@ def check_keys(stored: Any, loaded: Any, path: str = "") -> None:
             check_keys(*pair, f"{path}{index}/")
 
 
-def _document_length(blob: bytes) -> int:
+def _header(blob: bytes) -> tuple[int, int]:
     if len(blob) < _HEADER.size or not blob.startswith(_MAGIC):
         raise UnknownFormat("the stored state was not written by evotell")
     _, version, length = _HEADER.unpack_from(blob)
-    if version != FORMAT:
-        raise UnknownFormat(
-            f"the stored state has format {version}, and this release of evotell reads "
-            f"format {FORMAT}; upgrade evotell"
-        )
-    return int(length)
+    return int(version), int(length)

@@ -11,8 +11,8 @@ from evotell_engine.arrays import Bools, Ints
 from evotell_engine.errors import InvalidArgument
 
 # Who waits for a result: the running algorithm, one that a restart has replaced, or nobody, for
-# the user's starting points and earlier results.
-Source: TypeAlias = Literal["algorithm", "replaced", "start", "earlier"]
+# the user's starting points, earlier results, and failures that are tried again.
+Source: TypeAlias = Literal["algorithm", "replaced", "start", "earlier", "retried"]
 
 
 @dataclass
@@ -52,6 +52,9 @@ class Pending:
         self.groups = [group for group in self.groups if len(group.serials)]
         return taken
 
+    def holds_any(self, serials: Ints) -> bool:
+        return bool(self._find(serials))
+
     def disown(self) -> None:
         """The algorithm that proposed these points has been replaced."""
         for group in self.groups:
@@ -77,9 +80,14 @@ class Pending:
 
     def _find(self, serials: Ints) -> dict[int, Bools]:
         """For each group that holds some of the serials, which of its rows they are."""
-        starts = [int(group.serials[0]) for group in self.groups]
-        indices = {bisect_right(starts, serial) - 1 for serial in serials.tolist()} - {-1}
-        return {index: _among(self.groups[index].serials, serials) for index in sorted(indices)}
+        # Batches follow each other, but retried points may lie anywhere among them.
+        retried = {i for i, group in enumerate(self.groups) if group.source == "retried"}
+        batches = [i for i in range(len(self.groups)) if i not in retried]
+        starts = [int(self.groups[i].serials[0]) for i in batches]
+        places = {bisect_right(starts, serial) - 1 for serial in serials.tolist()} - {-1}
+        indices = sorted({batches[place] for place in places} | retried) if len(serials) else []
+        found = {index: _among(self.groups[index].serials, serials) for index in indices}
+        return {index: told for index, told in found.items() if told.any()}
 
 
 def _among(numbers: Ints, ascending: Ints) -> Bools:

@@ -12,9 +12,14 @@ from evotell_engine.algorithm import (
     Report,
     Responses,
     State,
+    Traits,
 )
 from evotell_engine.arrays import Floats
 from evotell_engine.search.stall import StagnationDetector
+
+
+def traits_of(recipe: AlgorithmFactory) -> Traits:
+    return getattr(recipe, "traits", Traits())
 
 
 class AlgorithmRun:
@@ -26,6 +31,7 @@ class AlgorithmRun:
         self._planned, self._options = context.budget, options
         self._algorithm = recipe.start(context, options)
         self._detector = StagnationDetector()
+        self._adopts_failures = traits_of(recipe).adopts_failures
 
     @property
     def stalled(self) -> bool:
@@ -42,8 +48,8 @@ class AlgorithmRun:
         self._detector.observe(len(batch), lowest, float(scores.max()))
 
     def adopt(self, points: Floats, scores: Floats, responses: Responses | None = None) -> None:
-        """Failed points are left out, since they could only take the place of a useful sample."""
-        useful = scores < np.inf
+        """Most algorithms get no failed points, which would take the place of useful samples."""
+        useful = (scores < np.inf) | self._adopts_failures
         if useful.any():
             self._algorithm.adopt(
                 points[useful], scores[useful], responses and responses.take(useful)

@@ -1,24 +1,36 @@
 """One study's search: the bookkeeping between the user's points and an algorithm's."""
 
+from collections.abc import Iterable
 from dataclasses import asdict
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from evotell_engine import limits
 from evotell_engine.algorithm import Batch, Responses, State
-from evotell_engine.arrays import Floats, Ints
+from evotell_engine.arrays import Bools, Floats, Ints
 from evotell_engine.checks import whole_number
 from evotell_engine.definition import Definition
-from evotell_engine.errors import UnknownFormat
+from evotell_engine.errors import InvalidArgument, UnknownFormat
 from evotell_engine.results.results import Results
 from evotell_engine.search import encoding
 from evotell_engine.search.coordinates import Coordinates
 from evotell_engine.search.discrete import Lattice, is_discrete
 from evotell_engine.search.pending import Group, Pending, Source
 from evotell_engine.search.restarts import Restarts
+from evotell_engine.search.run import traits_of
 from evotell_engine.search.scoring import FeasibilityRules
 from evotell_engine.search.trace import Trace
+
+
+class HistoryPage(NamedTuple):
+    """Consecutive trials. Each array has one row for each."""
+
+    points: Floats
+    rows: Floats  # as for `Results.of`; NaN for a failure, and ignored for a trial that is out
+    charged: Bools  # to the budget
+    out: Bools  # whether its result is yet to be absorbed
 
 
 class Search:
@@ -37,6 +49,7 @@ class Search:
         self._spent = 0  # those of them that use budget
         self._evaluations = 0  # those of these that have been absorbed
         self._waits = definition.recipe.synchronous_only
+        self._traits = traits_of(definition.recipe)
         self._rng = np.random.default_rng(definition.seed)
         self._box = Coordinates(definition.space, definition.seed)
         distinct = is_discrete(definition.space) and not definition.noisy
@@ -59,7 +72,7 @@ class Search:
         room = self._room()
         if room <= 0:
             return np.empty((0, len(self.definition.space)))
-        if self._restarts.allowed and self._run.stalled:
+        if self._restarts.allowed and self._run.stalled and not self._traits.restarts_itself:
             self._restart()
         batch = self._run.propose(room)
         rows = self._box.to_user(batch.points)
@@ -91,11 +104,47 @@ class Search:
         """`absorb`, for a caller that has checked the results for its own use."""
         results.check_count(len(serials))
         order = serials.argsort(kind="stable")
-        groups = self._pending.remove(serials[order])
+        ascending = serials[order]
+        groups = self._pending.remove(ascending)
         # Scored batch by batch, so that it is all one whether batches arrive together or in turn.
         for group in groups:
-            rows, order = order[: len(group.serials)], order[len(group.serials) :]
+            rows = order[ascending.searchsorted(group.serials)]
             self._absorb_group(group, self._scores(results, rows), results.responses(rows))
+
+    def reopen(self, serials: ArrayLike, points: Floats, *, charged: bool = True) -> None:
+        """Put absorbed failures out again, under their serials. Each is then charged just once.
+
+        `charged` says whether they had used budget, which imported ones had not.
+        """
+        serials, rows = np.unique(np.asarray(serials, dtype=np.int64), return_index=True)
+        if not len(serials):
+            return
+        known = len(serials) == len(points) and serials[0] >= 0 and serials[-1] < self.count
+        if not known or self._pending.holds_any(serials):
+            raise InvalidArgument("a point to reopen has no result yet, or is given twice")
+        batch = Batch(self._box.from_user(points[rows], self._rng))
+        self._pending.groups.append(Group(serials, batch, "retried"))
+        if charged:
+            self._evaluations -= len(serials)
+            # An algorithm's count never falls, so to it this is a raised budget.
+            self._run.context.budget += len(serials)
+        else:
+            self._spent += len(serials)
+        self._restarts.allowed = True
+
+    @classmethod
+    def from_history(
+        cls, definition: Definition, budget: int, pages: Iterable[HistoryPage]
+    ) -> "Search":
+        """A new search that knows every trial so far, given in order from serial 0."""
+        search = cls(definition)
+        search.budget, search._run = budget, search._restarts.first_run(budget)
+        for page in pages:
+            search._replay(page)
+        # With the stream that it first had, it would draw the study's first samples again.
+        stream = np.random.default_rng([definition.seed or 0, search.count])
+        search._rng.bit_generator.state = stream.bit_generator.state
+        return search
 
     def extend(self, budget: int) -> None:
         """Raise the budget to this new total."""
@@ -105,6 +154,8 @@ class Search:
         self.budget += added
         self._run.context.budget += added
         self._restarts.allowed = True
+        if self._traits.restarts_itself:
+            return
         if self._restarts.outgrown(self._run, self.budget - self._evaluations):
             self._restart()
 
@@ -118,7 +169,7 @@ class Search:
         return self._trace.columns()
 
     def encode(self) -> bytes:
-        return encoding.encode(self._save())
+        return encoding.encode(self._save(), self._format())
 
     @classmethod
     def decode(cls, definition: Definition, blob: bytes) -> "Search":
@@ -134,6 +185,18 @@ class Search:
             raise UnknownFormat(f"the stored state does not fit this release: {error}") from error
         encoding.check_keys(state, search._save())
         return search
+
+    def _format(self) -> int:
+        retried = any(group.source == "retried" for group in self._pending.groups)
+        return max(self.definition.format, self._traits.state_format, 1 + retried)
+
+    def _replay(self, page: HistoryPage) -> None:
+        first = self.count
+        ends = np.flatnonzero(np.diff(page.charged)) + 1
+        for run in np.split(np.arange(len(page.points)), ends):
+            self.include(page.points[run], charged=bool(page.charged[run].any()))
+        told = np.flatnonzero(~page.out)
+        self.absorb_results(first + told, Results.of(self.definition.schema, page.rows[told]))
 
     def _room(self) -> int:
         out = len(self._pending)
