@@ -1,16 +1,44 @@
 """A study's definition as a message, and back."""
 
 from collections import Counter
+from collections.abc import Sequence
+from typing import Any, TypeVar
 
 from evotell_engine.definition import Definition
-from evotell_engine.errors import InvalidArgument
-from evotell_engine.limits import MAX_PARAMETERS, check_limit
+from evotell_engine.errors import Error, InvalidArgument, UnknownFormat
+from evotell_engine.limits import MAX_OUTPUTS, MAX_PARAMETERS, check_limit
 from evotell_engine.space import Categorical, Integer, Parameter, Real, Space
 from evotell_proto import evotell_pb2 as pb
+from evotell_proto.limits import PROTOCOL
+from evotell_proto.outputs import decode_output, encode_output
 from evotell_proto.values import decode_value, decode_values, encode_value, encode_values
 
+T = TypeVar("T")
 
-def encode_definition(definition: Definition, lease: float) -> pb.Definition:
+
+def create_request(name: str, definition: Definition, lease: float) -> pb.CreateStudyRequest:
+    """One that a service of the first release refuses, if it would overlook a setting."""
+    message = encode_definition(definition, lease)
+    if definition.format > 1:
+        return pb.CreateStudyRequest(name=name, guarded_definition=message, protocol=PROTOCOL)
+    return pb.CreateStudyRequest(name=name, definition=message, protocol=PROTOCOL)
+
+
+def creation_error(error: Error) -> Error:
+    """What a refusal of `create_request` means. Its definition had bounds, if they were seen."""
+    if isinstance(error, InvalidArgument) and str(error).startswith("bounds must be a list"):
+        return UnknownFormat(
+            "the service is of an earlier release, without outputs, rules, steps, ordered values, "
+            "initial, digits or patience: upgrade evotell there"
+        )
+    return error
+
+
+def encode_definition(
+    definition: Definition, lease: float, *, abridged: bool = False
+) -> pb.Definition:
+    """If `abridged`, the vector settings of its outputs are marked as omitted."""
+    outputs = definition.outputs or {}
     return pb.Definition(
         parameters=[_encode_parameter(*item) for item in definition.space.parameters.items()],
         positional=not definition.space.named,
@@ -24,12 +52,18 @@ def encode_definition(definition: Definition, lease: float) -> pb.Definition:
         constraints=definition.constraints,
         noisy=definition.noisy,
         lease_seconds=lease,
+        outputs=[encode_output(*item, abridged=abridged) for item in outputs.items()],
+        rules=definition.rules,
+        digits=definition.digits,
+        patience=definition.patience,
     )
 
 
 def decode_definition(message: pb.Definition) -> Definition:
+    check_limit(len(message.outputs), MAX_OUTPUTS, "outputs")
+    outputs = _named(message.outputs, list(map(decode_output, message.outputs)), "outputs")
     return Definition(
-        space=_decode_space(message),
+        space=decode_space(message),
         budget=message.budget,
         algorithm=message.algorithm or "auto",
         options=decode_values(message.options),
@@ -39,19 +73,27 @@ def decode_definition(message: pb.Definition) -> Definition:
         synchronous=message.synchronous,
         constraints=message.constraints,
         noisy=message.noisy,
+        outputs=outputs or None,
+        rules=message.rules[:],
+        digits=message.digits if message.HasField("digits") else None,
+        patience=message.patience or None,
     )
 
 
-def _decode_space(message: pb.Definition) -> Space:
+def decode_space(message: pb.Definition) -> Space:
     check_limit(len(message.parameters), MAX_PARAMETERS, "parameters")
     parameters = [_decode_parameter(item) for item in message.parameters]
     if message.positional:
         return Space(parameters)
-    names = [item.name for item in message.parameters]
+    return Space(_named(message.parameters, parameters, "parameters"))
+
+
+def _named(messages: Sequence[Any], items: list[T], what: str) -> dict[str, T]:
+    names = [message.name for message in messages]
     for name, count in Counter(names).most_common(1):
         if count > 1:
-            raise InvalidArgument(f"{count} parameters are named {name!r:.100}: give each its own")
-    return Space(dict(zip(names, parameters, strict=True)))
+            raise InvalidArgument(f"{count} {what} are named {name!r:.100}: give each its own")
+    return dict(zip(names, items, strict=True))
 
 
 def _encode_parameter(name: str, parameter: Parameter) -> pb.Parameter:

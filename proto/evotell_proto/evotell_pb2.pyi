@@ -10,6 +10,18 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 
 DESCRIPTOR: _descriptor.FileDescriptor
 
+class Goal(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = ()
+    GOAL_UNSPECIFIED: _ClassVar[Goal]
+    GOAL_MINIMIZE: _ClassVar[Goal]
+    GOAL_MAXIMIZE: _ClassVar[Goal]
+
+class Loss(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = ()
+    LOSS_UNSPECIFIED: _ClassVar[Loss]
+    LOSS_SQUARES: _ClassVar[Loss]
+    LOSS_ABSOLUTE: _ClassVar[Loss]
+
 class StudyState(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = ()
     STUDY_STATE_UNSPECIFIED: _ClassVar[StudyState]
@@ -17,6 +29,7 @@ class StudyState(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     STUDY_STATE_PAUSED: _ClassVar[StudyState]
     STUDY_STATE_FINISHED: _ClassVar[StudyState]
     STUDY_STATE_FAILED: _ClassVar[StudyState]
+    STUDY_STATE_UNREADABLE: _ClassVar[StudyState]
 
 class FinishReason(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = ()
@@ -24,6 +37,7 @@ class FinishReason(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     FINISH_REASON_BUDGET: _ClassVar[FinishReason]
     FINISH_REASON_TARGET: _ClassVar[FinishReason]
     FINISH_REASON_EXHAUSTED: _ClassVar[FinishReason]
+    FINISH_REASON_STALLED: _ClassVar[FinishReason]
 
 class TrialState(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = ()
@@ -57,15 +71,23 @@ class Availability(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     AVAILABILITY_READY: _ClassVar[Availability]
     AVAILABILITY_TRY_AGAIN: _ClassVar[Availability]
     AVAILABILITY_FINISHED: _ClassVar[Availability]
+GOAL_UNSPECIFIED: Goal
+GOAL_MINIMIZE: Goal
+GOAL_MAXIMIZE: Goal
+LOSS_UNSPECIFIED: Loss
+LOSS_SQUARES: Loss
+LOSS_ABSOLUTE: Loss
 STUDY_STATE_UNSPECIFIED: StudyState
 STUDY_STATE_ACTIVE: StudyState
 STUDY_STATE_PAUSED: StudyState
 STUDY_STATE_FINISHED: StudyState
 STUDY_STATE_FAILED: StudyState
+STUDY_STATE_UNREADABLE: StudyState
 FINISH_REASON_UNSPECIFIED: FinishReason
 FINISH_REASON_BUDGET: FinishReason
 FINISH_REASON_TARGET: FinishReason
 FINISH_REASON_EXHAUSTED: FinishReason
+FINISH_REASON_STALLED: FinishReason
 TRIAL_STATE_UNSPECIFIED: TrialState
 TRIAL_STATE_WAITING: TrialState
 TRIAL_STATE_RUNNING: TrialState
@@ -109,42 +131,115 @@ class ValueList(_message.Message):
     def __init__(self, values: _Optional[_Iterable[_Union[Value, _Mapping]]] = ...) -> None: ...
 
 class Parameter(_message.Message):
-    __slots__ = ("name", "real", "integer", "categorical")
+    __slots__ = ("name", "real", "integer", "categorical", "ordered", "initial")
     class Real(_message.Message):
-        __slots__ = ("low", "high", "log")
+        __slots__ = ("low", "high", "log", "step")
         LOW_FIELD_NUMBER: _ClassVar[int]
         HIGH_FIELD_NUMBER: _ClassVar[int]
         LOG_FIELD_NUMBER: _ClassVar[int]
+        STEP_FIELD_NUMBER: _ClassVar[int]
         low: float
         high: float
         log: bool
-        def __init__(self, low: _Optional[float] = ..., high: _Optional[float] = ..., log: _Optional[bool] = ...) -> None: ...
+        step: float
+        def __init__(self, low: _Optional[float] = ..., high: _Optional[float] = ..., log: _Optional[bool] = ..., step: _Optional[float] = ...) -> None: ...
     class Integer(_message.Message):
-        __slots__ = ("low", "high", "log")
+        __slots__ = ("low", "high", "log", "step")
         LOW_FIELD_NUMBER: _ClassVar[int]
         HIGH_FIELD_NUMBER: _ClassVar[int]
         LOG_FIELD_NUMBER: _ClassVar[int]
+        STEP_FIELD_NUMBER: _ClassVar[int]
         low: int
         high: int
         log: bool
-        def __init__(self, low: _Optional[int] = ..., high: _Optional[int] = ..., log: _Optional[bool] = ...) -> None: ...
+        step: int
+        def __init__(self, low: _Optional[int] = ..., high: _Optional[int] = ..., log: _Optional[bool] = ..., step: _Optional[int] = ...) -> None: ...
     class Categorical(_message.Message):
         __slots__ = ("choices",)
         CHOICES_FIELD_NUMBER: _ClassVar[int]
         choices: _containers.RepeatedCompositeFieldContainer[Value]
         def __init__(self, choices: _Optional[_Iterable[_Union[Value, _Mapping]]] = ...) -> None: ...
+    class Ordered(_message.Message):
+        __slots__ = ("values",)
+        VALUES_FIELD_NUMBER: _ClassVar[int]
+        values: _containers.RepeatedCompositeFieldContainer[Value]
+        def __init__(self, values: _Optional[_Iterable[_Union[Value, _Mapping]]] = ...) -> None: ...
     NAME_FIELD_NUMBER: _ClassVar[int]
     REAL_FIELD_NUMBER: _ClassVar[int]
     INTEGER_FIELD_NUMBER: _ClassVar[int]
     CATEGORICAL_FIELD_NUMBER: _ClassVar[int]
+    ORDERED_FIELD_NUMBER: _ClassVar[int]
+    INITIAL_FIELD_NUMBER: _ClassVar[int]
     name: str
     real: Parameter.Real
     integer: Parameter.Integer
     categorical: Parameter.Categorical
-    def __init__(self, name: _Optional[str] = ..., real: _Optional[_Union[Parameter.Real, _Mapping]] = ..., integer: _Optional[_Union[Parameter.Integer, _Mapping]] = ..., categorical: _Optional[_Union[Parameter.Categorical, _Mapping]] = ...) -> None: ...
+    ordered: Parameter.Ordered
+    initial: Value
+    def __init__(self, name: _Optional[str] = ..., real: _Optional[_Union[Parameter.Real, _Mapping]] = ..., integer: _Optional[_Union[Parameter.Integer, _Mapping]] = ..., categorical: _Optional[_Union[Parameter.Categorical, _Mapping]] = ..., ordered: _Optional[_Union[Parameter.Ordered, _Mapping]] = ..., initial: _Optional[_Union[Value, _Mapping]] = ...) -> None: ...
+
+class Numbers(_message.Message):
+    __slots__ = ("values",)
+    VALUES_FIELD_NUMBER: _ClassVar[int]
+    values: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, values: _Optional[_Iterable[float]] = ...) -> None: ...
+
+class Outputs(_message.Message):
+    __slots__ = ("by_name",)
+    class ByNameEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: Numbers
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[_Union[Numbers, _Mapping]] = ...) -> None: ...
+    BY_NAME_FIELD_NUMBER: _ClassVar[int]
+    by_name: _containers.MessageMap[str, Numbers]
+    def __init__(self, by_name: _Optional[_Mapping[str, Numbers]] = ...) -> None: ...
+
+class Output(_message.Message):
+    __slots__ = ("name", "goal", "min", "max", "equals", "tolerance", "scale", "size", "fit", "sigma", "log", "loss", "formula", "at")
+    class Setting(_message.Message):
+        __slots__ = ("number", "vector", "omitted")
+        NUMBER_FIELD_NUMBER: _ClassVar[int]
+        VECTOR_FIELD_NUMBER: _ClassVar[int]
+        OMITTED_FIELD_NUMBER: _ClassVar[int]
+        number: float
+        vector: Numbers
+        omitted: bool
+        def __init__(self, number: _Optional[float] = ..., vector: _Optional[_Union[Numbers, _Mapping]] = ..., omitted: _Optional[bool] = ...) -> None: ...
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    GOAL_FIELD_NUMBER: _ClassVar[int]
+    MIN_FIELD_NUMBER: _ClassVar[int]
+    MAX_FIELD_NUMBER: _ClassVar[int]
+    EQUALS_FIELD_NUMBER: _ClassVar[int]
+    TOLERANCE_FIELD_NUMBER: _ClassVar[int]
+    SCALE_FIELD_NUMBER: _ClassVar[int]
+    SIZE_FIELD_NUMBER: _ClassVar[int]
+    FIT_FIELD_NUMBER: _ClassVar[int]
+    SIGMA_FIELD_NUMBER: _ClassVar[int]
+    LOG_FIELD_NUMBER: _ClassVar[int]
+    LOSS_FIELD_NUMBER: _ClassVar[int]
+    FORMULA_FIELD_NUMBER: _ClassVar[int]
+    AT_FIELD_NUMBER: _ClassVar[int]
+    name: str
+    goal: Goal
+    min: Output.Setting
+    max: Output.Setting
+    equals: Output.Setting
+    tolerance: Output.Setting
+    scale: Output.Setting
+    size: int
+    fit: Output.Setting
+    sigma: Output.Setting
+    log: bool
+    loss: Loss
+    formula: str
+    at: Output.Setting
+    def __init__(self, name: _Optional[str] = ..., goal: _Optional[_Union[Goal, str]] = ..., min: _Optional[_Union[Output.Setting, _Mapping]] = ..., max: _Optional[_Union[Output.Setting, _Mapping]] = ..., equals: _Optional[_Union[Output.Setting, _Mapping]] = ..., tolerance: _Optional[_Union[Output.Setting, _Mapping]] = ..., scale: _Optional[_Union[Output.Setting, _Mapping]] = ..., size: _Optional[int] = ..., fit: _Optional[_Union[Output.Setting, _Mapping]] = ..., sigma: _Optional[_Union[Output.Setting, _Mapping]] = ..., log: _Optional[bool] = ..., loss: _Optional[_Union[Loss, str]] = ..., formula: _Optional[str] = ..., at: _Optional[_Union[Output.Setting, _Mapping]] = ...) -> None: ...
 
 class Definition(_message.Message):
-    __slots__ = ("parameters", "positional", "budget", "algorithm", "options", "seed", "maximize", "target", "synchronous", "constraints", "noisy", "lease_seconds")
+    __slots__ = ("parameters", "positional", "budget", "algorithm", "options", "seed", "maximize", "target", "synchronous", "constraints", "noisy", "lease_seconds", "outputs", "rules", "digits", "patience")
     class OptionsEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -164,6 +259,10 @@ class Definition(_message.Message):
     CONSTRAINTS_FIELD_NUMBER: _ClassVar[int]
     NOISY_FIELD_NUMBER: _ClassVar[int]
     LEASE_SECONDS_FIELD_NUMBER: _ClassVar[int]
+    OUTPUTS_FIELD_NUMBER: _ClassVar[int]
+    RULES_FIELD_NUMBER: _ClassVar[int]
+    DIGITS_FIELD_NUMBER: _ClassVar[int]
+    PATIENCE_FIELD_NUMBER: _ClassVar[int]
     parameters: _containers.RepeatedCompositeFieldContainer[Parameter]
     positional: bool
     budget: int
@@ -176,10 +275,74 @@ class Definition(_message.Message):
     constraints: int
     noisy: bool
     lease_seconds: float
-    def __init__(self, parameters: _Optional[_Iterable[_Union[Parameter, _Mapping]]] = ..., positional: _Optional[bool] = ..., budget: _Optional[int] = ..., algorithm: _Optional[str] = ..., options: _Optional[_Mapping[str, Value]] = ..., seed: _Optional[int] = ..., maximize: _Optional[bool] = ..., target: _Optional[float] = ..., synchronous: _Optional[bool] = ..., constraints: _Optional[int] = ..., noisy: _Optional[bool] = ..., lease_seconds: _Optional[float] = ...) -> None: ...
+    outputs: _containers.RepeatedCompositeFieldContainer[Output]
+    rules: _containers.RepeatedScalarFieldContainer[str]
+    digits: int
+    patience: int
+    def __init__(self, parameters: _Optional[_Iterable[_Union[Parameter, _Mapping]]] = ..., positional: _Optional[bool] = ..., budget: _Optional[int] = ..., algorithm: _Optional[str] = ..., options: _Optional[_Mapping[str, Value]] = ..., seed: _Optional[int] = ..., maximize: _Optional[bool] = ..., target: _Optional[float] = ..., synchronous: _Optional[bool] = ..., constraints: _Optional[int] = ..., noisy: _Optional[bool] = ..., lease_seconds: _Optional[float] = ..., outputs: _Optional[_Iterable[_Union[Output, _Mapping]]] = ..., rules: _Optional[_Iterable[str]] = ..., digits: _Optional[int] = ..., patience: _Optional[int] = ...) -> None: ...
+
+class Margin(_message.Message):
+    __slots__ = ("output", "element", "value", "relation", "limit", "tolerance", "margin", "binds")
+    OUTPUT_FIELD_NUMBER: _ClassVar[int]
+    ELEMENT_FIELD_NUMBER: _ClassVar[int]
+    VALUE_FIELD_NUMBER: _ClassVar[int]
+    RELATION_FIELD_NUMBER: _ClassVar[int]
+    LIMIT_FIELD_NUMBER: _ClassVar[int]
+    TOLERANCE_FIELD_NUMBER: _ClassVar[int]
+    MARGIN_FIELD_NUMBER: _ClassVar[int]
+    BINDS_FIELD_NUMBER: _ClassVar[int]
+    output: str
+    element: int
+    value: float
+    relation: str
+    limit: float
+    tolerance: float
+    margin: float
+    binds: bool
+    def __init__(self, output: _Optional[str] = ..., element: _Optional[int] = ..., value: _Optional[float] = ..., relation: _Optional[str] = ..., limit: _Optional[float] = ..., tolerance: _Optional[float] = ..., margin: _Optional[float] = ..., binds: _Optional[bool] = ...) -> None: ...
+
+class Front(_message.Message):
+    __slots__ = ("size", "extremes", "least_violation")
+    class Extreme(_message.Message):
+        __slots__ = ("objective", "best", "worst", "trial_id", "trial_number")
+        OBJECTIVE_FIELD_NUMBER: _ClassVar[int]
+        BEST_FIELD_NUMBER: _ClassVar[int]
+        WORST_FIELD_NUMBER: _ClassVar[int]
+        TRIAL_ID_FIELD_NUMBER: _ClassVar[int]
+        TRIAL_NUMBER_FIELD_NUMBER: _ClassVar[int]
+        objective: str
+        best: float
+        worst: float
+        trial_id: str
+        trial_number: int
+        def __init__(self, objective: _Optional[str] = ..., best: _Optional[float] = ..., worst: _Optional[float] = ..., trial_id: _Optional[str] = ..., trial_number: _Optional[int] = ...) -> None: ...
+    SIZE_FIELD_NUMBER: _ClassVar[int]
+    EXTREMES_FIELD_NUMBER: _ClassVar[int]
+    LEAST_VIOLATION_FIELD_NUMBER: _ClassVar[int]
+    size: int
+    extremes: _containers.RepeatedCompositeFieldContainer[Front.Extreme]
+    least_violation: Trial
+    def __init__(self, size: _Optional[int] = ..., extremes: _Optional[_Iterable[_Union[Front.Extreme, _Mapping]]] = ..., least_violation: _Optional[_Union[Trial, _Mapping]] = ...) -> None: ...
+
+class Recommendation(_message.Message):
+    __slots__ = ("x", "params", "estimated")
+    class ParamsEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: Value
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[_Union[Value, _Mapping]] = ...) -> None: ...
+    X_FIELD_NUMBER: _ClassVar[int]
+    PARAMS_FIELD_NUMBER: _ClassVar[int]
+    ESTIMATED_FIELD_NUMBER: _ClassVar[int]
+    x: _containers.RepeatedScalarFieldContainer[float]
+    params: _containers.MessageMap[str, Value]
+    estimated: bool
+    def __init__(self, x: _Optional[_Iterable[float]] = ..., params: _Optional[_Mapping[str, Value]] = ..., estimated: _Optional[bool] = ...) -> None: ...
 
 class Status(_message.Message):
-    __slots__ = ("state", "finish_reason", "error", "budget", "evaluations", "failed", "running", "waiting", "imported", "best", "create_time", "result_time", "adaptation")
+    __slots__ = ("state", "finish_reason", "error", "budget", "evaluations", "failed", "running", "waiting", "imported", "best", "create_time", "result_time", "adaptation", "margins", "front", "recommendation", "warning")
     class AdaptationEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -200,6 +363,10 @@ class Status(_message.Message):
     CREATE_TIME_FIELD_NUMBER: _ClassVar[int]
     RESULT_TIME_FIELD_NUMBER: _ClassVar[int]
     ADAPTATION_FIELD_NUMBER: _ClassVar[int]
+    MARGINS_FIELD_NUMBER: _ClassVar[int]
+    FRONT_FIELD_NUMBER: _ClassVar[int]
+    RECOMMENDATION_FIELD_NUMBER: _ClassVar[int]
+    WARNING_FIELD_NUMBER: _ClassVar[int]
     state: StudyState
     finish_reason: FinishReason
     error: str
@@ -213,22 +380,28 @@ class Status(_message.Message):
     create_time: _timestamp_pb2.Timestamp
     result_time: _timestamp_pb2.Timestamp
     adaptation: _containers.ScalarMap[str, float]
-    def __init__(self, state: _Optional[_Union[StudyState, str]] = ..., finish_reason: _Optional[_Union[FinishReason, str]] = ..., error: _Optional[str] = ..., budget: _Optional[int] = ..., evaluations: _Optional[int] = ..., failed: _Optional[int] = ..., running: _Optional[int] = ..., waiting: _Optional[int] = ..., imported: _Optional[int] = ..., best: _Optional[_Union[Trial, _Mapping]] = ..., create_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., result_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., adaptation: _Optional[_Mapping[str, float]] = ...) -> None: ...
+    margins: _containers.RepeatedCompositeFieldContainer[Margin]
+    front: Front
+    recommendation: Recommendation
+    warning: str
+    def __init__(self, state: _Optional[_Union[StudyState, str]] = ..., finish_reason: _Optional[_Union[FinishReason, str]] = ..., error: _Optional[str] = ..., budget: _Optional[int] = ..., evaluations: _Optional[int] = ..., failed: _Optional[int] = ..., running: _Optional[int] = ..., waiting: _Optional[int] = ..., imported: _Optional[int] = ..., best: _Optional[_Union[Trial, _Mapping]] = ..., create_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., result_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., adaptation: _Optional[_Mapping[str, float]] = ..., margins: _Optional[_Iterable[_Union[Margin, _Mapping]]] = ..., front: _Optional[_Union[Front, _Mapping]] = ..., recommendation: _Optional[_Union[Recommendation, _Mapping]] = ..., warning: _Optional[str] = ...) -> None: ...
 
 class Study(_message.Message):
-    __slots__ = ("name", "uid", "definition", "status")
+    __slots__ = ("name", "uid", "definition", "status", "protocol")
     NAME_FIELD_NUMBER: _ClassVar[int]
     UID_FIELD_NUMBER: _ClassVar[int]
     DEFINITION_FIELD_NUMBER: _ClassVar[int]
     STATUS_FIELD_NUMBER: _ClassVar[int]
+    PROTOCOL_FIELD_NUMBER: _ClassVar[int]
     name: str
     uid: str
     definition: Definition
     status: Status
-    def __init__(self, name: _Optional[str] = ..., uid: _Optional[str] = ..., definition: _Optional[_Union[Definition, _Mapping]] = ..., status: _Optional[_Union[Status, _Mapping]] = ...) -> None: ...
+    protocol: int
+    def __init__(self, name: _Optional[str] = ..., uid: _Optional[str] = ..., definition: _Optional[_Union[Definition, _Mapping]] = ..., status: _Optional[_Union[Status, _Mapping]] = ..., protocol: _Optional[int] = ...) -> None: ...
 
 class Trial(_message.Message):
-    __slots__ = ("id", "attempt", "x", "params", "state", "value", "constraints", "reason", "number", "origin", "evaluator", "start_time", "finish_time")
+    __slots__ = ("id", "attempt", "x", "params", "state", "value", "constraints", "reason", "number", "origin", "evaluator", "start_time", "finish_time", "outputs", "vectors_omitted", "objectives", "feasible", "violation", "withdrawn")
     class ParamsEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -249,6 +422,12 @@ class Trial(_message.Message):
     EVALUATOR_FIELD_NUMBER: _ClassVar[int]
     START_TIME_FIELD_NUMBER: _ClassVar[int]
     FINISH_TIME_FIELD_NUMBER: _ClassVar[int]
+    OUTPUTS_FIELD_NUMBER: _ClassVar[int]
+    VECTORS_OMITTED_FIELD_NUMBER: _ClassVar[int]
+    OBJECTIVES_FIELD_NUMBER: _ClassVar[int]
+    FEASIBLE_FIELD_NUMBER: _ClassVar[int]
+    VIOLATION_FIELD_NUMBER: _ClassVar[int]
+    WITHDRAWN_FIELD_NUMBER: _ClassVar[int]
     id: str
     attempt: int
     x: _containers.RepeatedScalarFieldContainer[float]
@@ -262,7 +441,13 @@ class Trial(_message.Message):
     evaluator: str
     start_time: _timestamp_pb2.Timestamp
     finish_time: _timestamp_pb2.Timestamp
-    def __init__(self, id: _Optional[str] = ..., attempt: _Optional[int] = ..., x: _Optional[_Iterable[float]] = ..., params: _Optional[_Mapping[str, Value]] = ..., state: _Optional[_Union[TrialState, str]] = ..., value: _Optional[float] = ..., constraints: _Optional[_Iterable[float]] = ..., reason: _Optional[str] = ..., number: _Optional[int] = ..., origin: _Optional[_Union[Origin, str]] = ..., evaluator: _Optional[str] = ..., start_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., finish_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ...) -> None: ...
+    outputs: Outputs
+    vectors_omitted: bool
+    objectives: _containers.RepeatedScalarFieldContainer[float]
+    feasible: bool
+    violation: float
+    withdrawn: bool
+    def __init__(self, id: _Optional[str] = ..., attempt: _Optional[int] = ..., x: _Optional[_Iterable[float]] = ..., params: _Optional[_Mapping[str, Value]] = ..., state: _Optional[_Union[TrialState, str]] = ..., value: _Optional[float] = ..., constraints: _Optional[_Iterable[float]] = ..., reason: _Optional[str] = ..., number: _Optional[int] = ..., origin: _Optional[_Union[Origin, str]] = ..., evaluator: _Optional[str] = ..., start_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., finish_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., outputs: _Optional[_Union[Outputs, _Mapping]] = ..., vectors_omitted: _Optional[bool] = ..., objectives: _Optional[_Iterable[float]] = ..., feasible: _Optional[bool] = ..., violation: _Optional[float] = ..., withdrawn: _Optional[bool] = ...) -> None: ...
 
 class RequestKey(_message.Message):
     __slots__ = ("id", "sequence")
@@ -281,7 +466,7 @@ class Lease(_message.Message):
     def __init__(self, trial_id: _Optional[str] = ..., attempt: _Optional[int] = ...) -> None: ...
 
 class Result(_message.Message):
-    __slots__ = ("trial_id", "attempt", "value", "failure", "constraints")
+    __slots__ = ("trial_id", "attempt", "value", "failure", "outputs", "constraints")
     class Failure(_message.Message):
         __slots__ = ("reason", "retry")
         REASON_FIELD_NUMBER: _ClassVar[int]
@@ -293,13 +478,15 @@ class Result(_message.Message):
     ATTEMPT_FIELD_NUMBER: _ClassVar[int]
     VALUE_FIELD_NUMBER: _ClassVar[int]
     FAILURE_FIELD_NUMBER: _ClassVar[int]
+    OUTPUTS_FIELD_NUMBER: _ClassVar[int]
     CONSTRAINTS_FIELD_NUMBER: _ClassVar[int]
     trial_id: str
     attempt: int
     value: float
     failure: Result.Failure
+    outputs: Outputs
     constraints: _containers.RepeatedScalarFieldContainer[float]
-    def __init__(self, trial_id: _Optional[str] = ..., attempt: _Optional[int] = ..., value: _Optional[float] = ..., failure: _Optional[_Union[Result.Failure, _Mapping]] = ..., constraints: _Optional[_Iterable[float]] = ...) -> None: ...
+    def __init__(self, trial_id: _Optional[str] = ..., attempt: _Optional[int] = ..., value: _Optional[float] = ..., failure: _Optional[_Union[Result.Failure, _Mapping]] = ..., outputs: _Optional[_Union[Outputs, _Mapping]] = ..., constraints: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class Receipt(_message.Message):
     __slots__ = ("outcome", "detail")
@@ -310,14 +497,18 @@ class Receipt(_message.Message):
     def __init__(self, outcome: _Optional[_Union[Outcome, str]] = ..., detail: _Optional[str] = ...) -> None: ...
 
 class CreateStudyRequest(_message.Message):
-    __slots__ = ("name", "definition", "request_key")
+    __slots__ = ("name", "definition", "request_key", "protocol", "guarded_definition")
     NAME_FIELD_NUMBER: _ClassVar[int]
     DEFINITION_FIELD_NUMBER: _ClassVar[int]
     REQUEST_KEY_FIELD_NUMBER: _ClassVar[int]
+    PROTOCOL_FIELD_NUMBER: _ClassVar[int]
+    GUARDED_DEFINITION_FIELD_NUMBER: _ClassVar[int]
     name: str
     definition: Definition
     request_key: RequestKey
-    def __init__(self, name: _Optional[str] = ..., definition: _Optional[_Union[Definition, _Mapping]] = ..., request_key: _Optional[_Union[RequestKey, _Mapping]] = ...) -> None: ...
+    protocol: int
+    guarded_definition: Definition
+    def __init__(self, name: _Optional[str] = ..., definition: _Optional[_Union[Definition, _Mapping]] = ..., request_key: _Optional[_Union[RequestKey, _Mapping]] = ..., protocol: _Optional[int] = ..., guarded_definition: _Optional[_Union[Definition, _Mapping]] = ...) -> None: ...
 
 class CreateStudyResponse(_message.Message):
     __slots__ = ("study", "created")
@@ -328,14 +519,18 @@ class CreateStudyResponse(_message.Message):
     def __init__(self, study: _Optional[_Union[Study, _Mapping]] = ..., created: _Optional[bool] = ...) -> None: ...
 
 class GetStudyRequest(_message.Message):
-    __slots__ = ("study", "uid", "with_params")
+    __slots__ = ("study", "uid", "with_params", "protocol", "status_only")
     STUDY_FIELD_NUMBER: _ClassVar[int]
     UID_FIELD_NUMBER: _ClassVar[int]
     WITH_PARAMS_FIELD_NUMBER: _ClassVar[int]
+    PROTOCOL_FIELD_NUMBER: _ClassVar[int]
+    STATUS_ONLY_FIELD_NUMBER: _ClassVar[int]
     study: str
     uid: str
     with_params: bool
-    def __init__(self, study: _Optional[str] = ..., uid: _Optional[str] = ..., with_params: _Optional[bool] = ...) -> None: ...
+    protocol: int
+    status_only: bool
+    def __init__(self, study: _Optional[str] = ..., uid: _Optional[str] = ..., with_params: _Optional[bool] = ..., protocol: _Optional[int] = ..., status_only: _Optional[bool] = ...) -> None: ...
 
 class GetStudyResponse(_message.Message):
     __slots__ = ("study",)
@@ -343,13 +538,42 @@ class GetStudyResponse(_message.Message):
     study: Study
     def __init__(self, study: _Optional[_Union[Study, _Mapping]] = ...) -> None: ...
 
+class ListVectorsRequest(_message.Message):
+    __slots__ = ("study", "uid", "page_token")
+    STUDY_FIELD_NUMBER: _ClassVar[int]
+    UID_FIELD_NUMBER: _ClassVar[int]
+    PAGE_TOKEN_FIELD_NUMBER: _ClassVar[int]
+    study: str
+    uid: str
+    page_token: str
+    def __init__(self, study: _Optional[str] = ..., uid: _Optional[str] = ..., page_token: _Optional[str] = ...) -> None: ...
+
+class ListVectorsResponse(_message.Message):
+    __slots__ = ("vectors", "next_page_token")
+    class Vector(_message.Message):
+        __slots__ = ("output", "setting", "numbers")
+        OUTPUT_FIELD_NUMBER: _ClassVar[int]
+        SETTING_FIELD_NUMBER: _ClassVar[int]
+        NUMBERS_FIELD_NUMBER: _ClassVar[int]
+        output: str
+        setting: str
+        numbers: Numbers
+        def __init__(self, output: _Optional[str] = ..., setting: _Optional[str] = ..., numbers: _Optional[_Union[Numbers, _Mapping]] = ...) -> None: ...
+    VECTORS_FIELD_NUMBER: _ClassVar[int]
+    NEXT_PAGE_TOKEN_FIELD_NUMBER: _ClassVar[int]
+    vectors: _containers.RepeatedCompositeFieldContainer[ListVectorsResponse.Vector]
+    next_page_token: str
+    def __init__(self, vectors: _Optional[_Iterable[_Union[ListVectorsResponse.Vector, _Mapping]]] = ..., next_page_token: _Optional[str] = ...) -> None: ...
+
 class ListStudiesRequest(_message.Message):
-    __slots__ = ("page_size", "page_token")
+    __slots__ = ("page_size", "page_token", "protocol")
     PAGE_SIZE_FIELD_NUMBER: _ClassVar[int]
     PAGE_TOKEN_FIELD_NUMBER: _ClassVar[int]
+    PROTOCOL_FIELD_NUMBER: _ClassVar[int]
     page_size: int
     page_token: str
-    def __init__(self, page_size: _Optional[int] = ..., page_token: _Optional[str] = ...) -> None: ...
+    protocol: int
+    def __init__(self, page_size: _Optional[int] = ..., page_token: _Optional[str] = ..., protocol: _Optional[int] = ...) -> None: ...
 
 class ListStudiesResponse(_message.Message):
     __slots__ = ("studies", "next_page_token")
@@ -418,7 +642,7 @@ class ResumeStudyResponse(_message.Message):
     def __init__(self) -> None: ...
 
 class AskRequest(_message.Message):
-    __slots__ = ("study", "uid", "count", "wait_seconds", "lease_seconds", "evaluator", "with_params", "results", "request_key")
+    __slots__ = ("study", "uid", "count", "wait_seconds", "lease_seconds", "evaluator", "with_params", "results", "request_key", "protocol")
     STUDY_FIELD_NUMBER: _ClassVar[int]
     UID_FIELD_NUMBER: _ClassVar[int]
     COUNT_FIELD_NUMBER: _ClassVar[int]
@@ -428,6 +652,7 @@ class AskRequest(_message.Message):
     WITH_PARAMS_FIELD_NUMBER: _ClassVar[int]
     RESULTS_FIELD_NUMBER: _ClassVar[int]
     REQUEST_KEY_FIELD_NUMBER: _ClassVar[int]
+    PROTOCOL_FIELD_NUMBER: _ClassVar[int]
     study: str
     uid: str
     count: int
@@ -437,19 +662,22 @@ class AskRequest(_message.Message):
     with_params: bool
     results: _containers.RepeatedCompositeFieldContainer[Result]
     request_key: RequestKey
-    def __init__(self, study: _Optional[str] = ..., uid: _Optional[str] = ..., count: _Optional[int] = ..., wait_seconds: _Optional[float] = ..., lease_seconds: _Optional[float] = ..., evaluator: _Optional[str] = ..., with_params: _Optional[bool] = ..., results: _Optional[_Iterable[_Union[Result, _Mapping]]] = ..., request_key: _Optional[_Union[RequestKey, _Mapping]] = ...) -> None: ...
+    protocol: int
+    def __init__(self, study: _Optional[str] = ..., uid: _Optional[str] = ..., count: _Optional[int] = ..., wait_seconds: _Optional[float] = ..., lease_seconds: _Optional[float] = ..., evaluator: _Optional[str] = ..., with_params: _Optional[bool] = ..., results: _Optional[_Iterable[_Union[Result, _Mapping]]] = ..., request_key: _Optional[_Union[RequestKey, _Mapping]] = ..., protocol: _Optional[int] = ...) -> None: ...
 
 class AskResponse(_message.Message):
-    __slots__ = ("availability", "trials", "lease_seconds", "receipts")
+    __slots__ = ("availability", "trials", "lease_seconds", "receipts", "paused")
     AVAILABILITY_FIELD_NUMBER: _ClassVar[int]
     TRIALS_FIELD_NUMBER: _ClassVar[int]
     LEASE_SECONDS_FIELD_NUMBER: _ClassVar[int]
     RECEIPTS_FIELD_NUMBER: _ClassVar[int]
+    PAUSED_FIELD_NUMBER: _ClassVar[int]
     availability: Availability
     trials: _containers.RepeatedCompositeFieldContainer[Trial]
     lease_seconds: float
     receipts: _containers.RepeatedCompositeFieldContainer[Receipt]
-    def __init__(self, availability: _Optional[_Union[Availability, str]] = ..., trials: _Optional[_Iterable[_Union[Trial, _Mapping]]] = ..., lease_seconds: _Optional[float] = ..., receipts: _Optional[_Iterable[_Union[Receipt, _Mapping]]] = ...) -> None: ...
+    paused: bool
+    def __init__(self, availability: _Optional[_Union[Availability, str]] = ..., trials: _Optional[_Iterable[_Union[Trial, _Mapping]]] = ..., lease_seconds: _Optional[float] = ..., receipts: _Optional[_Iterable[_Union[Receipt, _Mapping]]] = ..., paused: _Optional[bool] = ...) -> None: ...
 
 class TellRequest(_message.Message):
     __slots__ = ("study", "uid", "results", "evaluator", "request_key")
@@ -510,7 +738,7 @@ class ReleaseLeasesResponse(_message.Message):
     def __init__(self, released: _Optional[int] = ...) -> None: ...
 
 class Addition(_message.Message):
-    __slots__ = ("x", "params", "value", "constraints", "reason")
+    __slots__ = ("x", "params", "value", "constraints", "reason", "outputs")
     class ParamsEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -523,12 +751,14 @@ class Addition(_message.Message):
     VALUE_FIELD_NUMBER: _ClassVar[int]
     CONSTRAINTS_FIELD_NUMBER: _ClassVar[int]
     REASON_FIELD_NUMBER: _ClassVar[int]
+    OUTPUTS_FIELD_NUMBER: _ClassVar[int]
     x: _containers.RepeatedScalarFieldContainer[float]
     params: _containers.MessageMap[str, Value]
     value: float
     constraints: _containers.RepeatedScalarFieldContainer[float]
     reason: str
-    def __init__(self, x: _Optional[_Iterable[float]] = ..., params: _Optional[_Mapping[str, Value]] = ..., value: _Optional[float] = ..., constraints: _Optional[_Iterable[float]] = ..., reason: _Optional[str] = ...) -> None: ...
+    outputs: Outputs
+    def __init__(self, x: _Optional[_Iterable[float]] = ..., params: _Optional[_Mapping[str, Value]] = ..., value: _Optional[float] = ..., constraints: _Optional[_Iterable[float]] = ..., reason: _Optional[str] = ..., outputs: _Optional[_Union[Outputs, _Mapping]] = ...) -> None: ...
 
 class AddTrialsRequest(_message.Message):
     __slots__ = ("study", "uid", "additions", "request_key")
@@ -543,24 +773,112 @@ class AddTrialsRequest(_message.Message):
     def __init__(self, study: _Optional[str] = ..., uid: _Optional[str] = ..., additions: _Optional[_Iterable[_Union[Addition, _Mapping]]] = ..., request_key: _Optional[_Union[RequestKey, _Mapping]] = ...) -> None: ...
 
 class AddTrialsResponse(_message.Message):
-    __slots__ = ()
-    def __init__(self) -> None: ...
+    __slots__ = ("known",)
+    KNOWN_FIELD_NUMBER: _ClassVar[int]
+    known: int
+    def __init__(self, known: _Optional[int] = ...) -> None: ...
+
+class RetryTrialsRequest(_message.Message):
+    __slots__ = ("study", "uid", "trial_ids", "all", "request_key")
+    STUDY_FIELD_NUMBER: _ClassVar[int]
+    UID_FIELD_NUMBER: _ClassVar[int]
+    TRIAL_IDS_FIELD_NUMBER: _ClassVar[int]
+    ALL_FIELD_NUMBER: _ClassVar[int]
+    REQUEST_KEY_FIELD_NUMBER: _ClassVar[int]
+    study: str
+    uid: str
+    trial_ids: _containers.RepeatedScalarFieldContainer[str]
+    all: bool
+    request_key: RequestKey
+    def __init__(self, study: _Optional[str] = ..., uid: _Optional[str] = ..., trial_ids: _Optional[_Iterable[str]] = ..., all: _Optional[bool] = ..., request_key: _Optional[_Union[RequestKey, _Mapping]] = ...) -> None: ...
+
+class RetryTrialsResponse(_message.Message):
+    __slots__ = ("retried",)
+    RETRIED_FIELD_NUMBER: _ClassVar[int]
+    retried: int
+    def __init__(self, retried: _Optional[int] = ...) -> None: ...
+
+class WithdrawTrialsRequest(_message.Message):
+    __slots__ = ("study", "uid", "trial_ids", "reason", "request_key")
+    STUDY_FIELD_NUMBER: _ClassVar[int]
+    UID_FIELD_NUMBER: _ClassVar[int]
+    TRIAL_IDS_FIELD_NUMBER: _ClassVar[int]
+    REASON_FIELD_NUMBER: _ClassVar[int]
+    REQUEST_KEY_FIELD_NUMBER: _ClassVar[int]
+    study: str
+    uid: str
+    trial_ids: _containers.RepeatedScalarFieldContainer[str]
+    reason: str
+    request_key: RequestKey
+    def __init__(self, study: _Optional[str] = ..., uid: _Optional[str] = ..., trial_ids: _Optional[_Iterable[str]] = ..., reason: _Optional[str] = ..., request_key: _Optional[_Union[RequestKey, _Mapping]] = ...) -> None: ...
+
+class WithdrawTrialsResponse(_message.Message):
+    __slots__ = ("withdrawn",)
+    WITHDRAWN_FIELD_NUMBER: _ClassVar[int]
+    withdrawn: int
+    def __init__(self, withdrawn: _Optional[int] = ...) -> None: ...
+
+class GetTrialRequest(_message.Message):
+    __slots__ = ("study", "uid", "trial_id", "with_params")
+    STUDY_FIELD_NUMBER: _ClassVar[int]
+    UID_FIELD_NUMBER: _ClassVar[int]
+    TRIAL_ID_FIELD_NUMBER: _ClassVar[int]
+    WITH_PARAMS_FIELD_NUMBER: _ClassVar[int]
+    study: str
+    uid: str
+    trial_id: str
+    with_params: bool
+    def __init__(self, study: _Optional[str] = ..., uid: _Optional[str] = ..., trial_id: _Optional[str] = ..., with_params: _Optional[bool] = ...) -> None: ...
+
+class GetTrialResponse(_message.Message):
+    __slots__ = ("trial",)
+    TRIAL_FIELD_NUMBER: _ClassVar[int]
+    trial: Trial
+    def __init__(self, trial: _Optional[_Union[Trial, _Mapping]] = ...) -> None: ...
 
 class ListTrialsRequest(_message.Message):
-    __slots__ = ("study", "uid", "page_size", "page_token", "with_params")
+    __slots__ = ("study", "uid", "page_size", "page_token", "with_params", "protocol", "with_vectors")
     STUDY_FIELD_NUMBER: _ClassVar[int]
     UID_FIELD_NUMBER: _ClassVar[int]
     PAGE_SIZE_FIELD_NUMBER: _ClassVar[int]
     PAGE_TOKEN_FIELD_NUMBER: _ClassVar[int]
     WITH_PARAMS_FIELD_NUMBER: _ClassVar[int]
+    PROTOCOL_FIELD_NUMBER: _ClassVar[int]
+    WITH_VECTORS_FIELD_NUMBER: _ClassVar[int]
     study: str
     uid: str
     page_size: int
     page_token: str
     with_params: bool
-    def __init__(self, study: _Optional[str] = ..., uid: _Optional[str] = ..., page_size: _Optional[int] = ..., page_token: _Optional[str] = ..., with_params: _Optional[bool] = ...) -> None: ...
+    protocol: int
+    with_vectors: bool
+    def __init__(self, study: _Optional[str] = ..., uid: _Optional[str] = ..., page_size: _Optional[int] = ..., page_token: _Optional[str] = ..., with_params: _Optional[bool] = ..., protocol: _Optional[int] = ..., with_vectors: _Optional[bool] = ...) -> None: ...
 
 class ListTrialsResponse(_message.Message):
+    __slots__ = ("trials", "next_page_token")
+    TRIALS_FIELD_NUMBER: _ClassVar[int]
+    NEXT_PAGE_TOKEN_FIELD_NUMBER: _ClassVar[int]
+    trials: _containers.RepeatedCompositeFieldContainer[Trial]
+    next_page_token: str
+    def __init__(self, trials: _Optional[_Iterable[_Union[Trial, _Mapping]]] = ..., next_page_token: _Optional[str] = ...) -> None: ...
+
+class ListFrontRequest(_message.Message):
+    __slots__ = ("study", "uid", "page_size", "page_token", "with_params", "with_vectors")
+    STUDY_FIELD_NUMBER: _ClassVar[int]
+    UID_FIELD_NUMBER: _ClassVar[int]
+    PAGE_SIZE_FIELD_NUMBER: _ClassVar[int]
+    PAGE_TOKEN_FIELD_NUMBER: _ClassVar[int]
+    WITH_PARAMS_FIELD_NUMBER: _ClassVar[int]
+    WITH_VECTORS_FIELD_NUMBER: _ClassVar[int]
+    study: str
+    uid: str
+    page_size: int
+    page_token: str
+    with_params: bool
+    with_vectors: bool
+    def __init__(self, study: _Optional[str] = ..., uid: _Optional[str] = ..., page_size: _Optional[int] = ..., page_token: _Optional[str] = ..., with_params: _Optional[bool] = ..., with_vectors: _Optional[bool] = ...) -> None: ...
+
+class ListFrontResponse(_message.Message):
     __slots__ = ("trials", "next_page_token")
     TRIALS_FIELD_NUMBER: _ClassVar[int]
     NEXT_PAGE_TOKEN_FIELD_NUMBER: _ClassVar[int]
@@ -620,12 +938,14 @@ class RestoreStudyResponse(_message.Message):
     def __init__(self) -> None: ...
 
 class GetOverviewRequest(_message.Message):
-    __slots__ = ("study", "uid")
+    __slots__ = ("study", "uid", "protocol")
     STUDY_FIELD_NUMBER: _ClassVar[int]
     UID_FIELD_NUMBER: _ClassVar[int]
+    PROTOCOL_FIELD_NUMBER: _ClassVar[int]
     study: str
     uid: str
-    def __init__(self, study: _Optional[str] = ..., uid: _Optional[str] = ...) -> None: ...
+    protocol: int
+    def __init__(self, study: _Optional[str] = ..., uid: _Optional[str] = ..., protocol: _Optional[int] = ...) -> None: ...
 
 class Improvement(_message.Message):
     __slots__ = ("evaluations", "value", "feasible")
@@ -670,7 +990,7 @@ class FailureGroup(_message.Message):
     def __init__(self, count: _Optional[int] = ..., reason: _Optional[str] = ..., trial_number: _Optional[int] = ..., evaluator: _Optional[str] = ..., finish_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ...) -> None: ...
 
 class GetOverviewResponse(_message.Message):
-    __slots__ = ("study", "read_time", "trial_count", "sample", "sampled", "improvements", "adaptation", "evaluations_per_second", "seconds_left", "evaluators", "failures", "failed_sample")
+    __slots__ = ("study", "read_time", "trial_count", "sample", "sampled", "improvements", "adaptation", "evaluations_per_second", "seconds_left", "evaluators", "failures", "failed_sample", "front_sample")
     STUDY_FIELD_NUMBER: _ClassVar[int]
     READ_TIME_FIELD_NUMBER: _ClassVar[int]
     TRIAL_COUNT_FIELD_NUMBER: _ClassVar[int]
@@ -683,6 +1003,7 @@ class GetOverviewResponse(_message.Message):
     EVALUATORS_FIELD_NUMBER: _ClassVar[int]
     FAILURES_FIELD_NUMBER: _ClassVar[int]
     FAILED_SAMPLE_FIELD_NUMBER: _ClassVar[int]
+    FRONT_SAMPLE_FIELD_NUMBER: _ClassVar[int]
     study: Study
     read_time: _timestamp_pb2.Timestamp
     trial_count: int
@@ -695,4 +1016,5 @@ class GetOverviewResponse(_message.Message):
     evaluators: _containers.RepeatedCompositeFieldContainer[Evaluator]
     failures: _containers.RepeatedCompositeFieldContainer[FailureGroup]
     failed_sample: _containers.RepeatedCompositeFieldContainer[Trial]
-    def __init__(self, study: _Optional[_Union[Study, _Mapping]] = ..., read_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., trial_count: _Optional[int] = ..., sample: _Optional[_Iterable[_Union[Trial, _Mapping]]] = ..., sampled: _Optional[bool] = ..., improvements: _Optional[_Iterable[_Union[Improvement, _Mapping]]] = ..., adaptation: _Optional[_Iterable[_Union[GetAdaptationResponse.Series, _Mapping]]] = ..., evaluations_per_second: _Optional[float] = ..., seconds_left: _Optional[float] = ..., evaluators: _Optional[_Iterable[_Union[Evaluator, _Mapping]]] = ..., failures: _Optional[_Iterable[_Union[FailureGroup, _Mapping]]] = ..., failed_sample: _Optional[_Iterable[_Union[Trial, _Mapping]]] = ...) -> None: ...
+    front_sample: _containers.RepeatedCompositeFieldContainer[Trial]
+    def __init__(self, study: _Optional[_Union[Study, _Mapping]] = ..., read_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., trial_count: _Optional[int] = ..., sample: _Optional[_Iterable[_Union[Trial, _Mapping]]] = ..., sampled: _Optional[bool] = ..., improvements: _Optional[_Iterable[_Union[Improvement, _Mapping]]] = ..., adaptation: _Optional[_Iterable[_Union[GetAdaptationResponse.Series, _Mapping]]] = ..., evaluations_per_second: _Optional[float] = ..., seconds_left: _Optional[float] = ..., evaluators: _Optional[_Iterable[_Union[Evaluator, _Mapping]]] = ..., failures: _Optional[_Iterable[_Union[FailureGroup, _Mapping]]] = ..., failed_sample: _Optional[_Iterable[_Union[Trial, _Mapping]]] = ..., front_sample: _Optional[_Iterable[_Union[Trial, _Mapping]]] = ...) -> None: ...

@@ -34,12 +34,20 @@ class StudyServiceStub:
     NOT_FOUND            the study does not exist.
     UNAUTHENTICATED      the metadata "authorization: Bearer TOKEN" is missing or unknown.
     PERMISSION_DENIED    the token is read-only.
-    FAILED_PRECONDITION  the study was stored in a format that this release cannot read.
+    FAILED_PRECONDITION  the study was stored in a format that this release cannot read, or needs
+    a later protocol than the caller states.
     UNAVAILABLE          the service or its Redis is down, full or read-only. The call may or may
     not have taken effect: repeat it, with the same RequestKey.
 
     No reply is larger than gRPC's default limit of 4 MiB; a long one is shortened or paged. The
     server also offers grpc.health.v1.Health and reflection.
+
+    Where a request has the field "protocol", set it to 2, the version of this file. A caller that
+    leaves it 0 is taken to know the first release only: it is shown Ordered parameters as
+    Categorical ones, and can list a study with named outputs and get its status by uid, but no more.
+
+    A study has long vectors if its vector outputs have over 256 numbers together. Replies then
+    leave out those outputs and their vector settings, unless they are asked for.
     """
 
     def __init__(self, channel):
@@ -57,6 +65,11 @@ class StudyServiceStub:
                 '/evotell.v1.StudyService/GetStudy',
                 request_serializer=evotell__proto_dot_evotell__pb2.GetStudyRequest.SerializeToString,
                 response_deserializer=evotell__proto_dot_evotell__pb2.GetStudyResponse.FromString,
+                _registered_method=True)
+        self.ListVectors = channel.unary_unary(
+                '/evotell.v1.StudyService/ListVectors',
+                request_serializer=evotell__proto_dot_evotell__pb2.ListVectorsRequest.SerializeToString,
+                response_deserializer=evotell__proto_dot_evotell__pb2.ListVectorsResponse.FromString,
                 _registered_method=True)
         self.ListStudies = channel.unary_unary(
                 '/evotell.v1.StudyService/ListStudies',
@@ -108,10 +121,30 @@ class StudyServiceStub:
                 request_serializer=evotell__proto_dot_evotell__pb2.AddTrialsRequest.SerializeToString,
                 response_deserializer=evotell__proto_dot_evotell__pb2.AddTrialsResponse.FromString,
                 _registered_method=True)
+        self.RetryTrials = channel.unary_unary(
+                '/evotell.v1.StudyService/RetryTrials',
+                request_serializer=evotell__proto_dot_evotell__pb2.RetryTrialsRequest.SerializeToString,
+                response_deserializer=evotell__proto_dot_evotell__pb2.RetryTrialsResponse.FromString,
+                _registered_method=True)
+        self.WithdrawTrials = channel.unary_unary(
+                '/evotell.v1.StudyService/WithdrawTrials',
+                request_serializer=evotell__proto_dot_evotell__pb2.WithdrawTrialsRequest.SerializeToString,
+                response_deserializer=evotell__proto_dot_evotell__pb2.WithdrawTrialsResponse.FromString,
+                _registered_method=True)
+        self.GetTrial = channel.unary_unary(
+                '/evotell.v1.StudyService/GetTrial',
+                request_serializer=evotell__proto_dot_evotell__pb2.GetTrialRequest.SerializeToString,
+                response_deserializer=evotell__proto_dot_evotell__pb2.GetTrialResponse.FromString,
+                _registered_method=True)
         self.ListTrials = channel.unary_unary(
                 '/evotell.v1.StudyService/ListTrials',
                 request_serializer=evotell__proto_dot_evotell__pb2.ListTrialsRequest.SerializeToString,
                 response_deserializer=evotell__proto_dot_evotell__pb2.ListTrialsResponse.FromString,
+                _registered_method=True)
+        self.ListFront = channel.unary_unary(
+                '/evotell.v1.StudyService/ListFront',
+                request_serializer=evotell__proto_dot_evotell__pb2.ListFrontRequest.SerializeToString,
+                response_deserializer=evotell__proto_dot_evotell__pb2.ListFrontResponse.FromString,
                 _registered_method=True)
         self.GetAdaptation = channel.unary_unary(
                 '/evotell.v1.StudyService/GetAdaptation',
@@ -134,18 +167,26 @@ class StudyServiceServicer:
     NOT_FOUND            the study does not exist.
     UNAUTHENTICATED      the metadata "authorization: Bearer TOKEN" is missing or unknown.
     PERMISSION_DENIED    the token is read-only.
-    FAILED_PRECONDITION  the study was stored in a format that this release cannot read.
+    FAILED_PRECONDITION  the study was stored in a format that this release cannot read, or needs
+    a later protocol than the caller states.
     UNAVAILABLE          the service or its Redis is down, full or read-only. The call may or may
     not have taken effect: repeat it, with the same RequestKey.
 
     No reply is larger than gRPC's default limit of 4 MiB; a long one is shortened or paged. The
     server also offers grpc.health.v1.Health and reflection.
+
+    Where a request has the field "protocol", set it to 2, the version of this file. A caller that
+    leaves it 0 is taken to know the first release only: it is shown Ordered parameters as
+    Categorical ones, and can list a study with named outputs and get its status by uid, but no more.
+
+    A study has long vectors if its vector outputs have over 256 numbers together. Replies then
+    leave out those outputs and their vector settings, unless they are asked for.
     """
 
     def CreateStudy(self, request, context):
         """Creates a study, or returns the one of that name if its definition is the same, so that
         running a script again resumes it. Definitions are compared as first given, except that the
-        lease is ignored and the budget may be the first or the current one.
+        lease is ignored, the budget may be the first or the current one, and unset digits match any.
         ALREADY_EXISTS: the definitions differ; the message says where.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
@@ -159,8 +200,15 @@ class StudyServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def ListVectors(self, request, context):
+        """Pages through the long vectors that a study's definition leaves out, such as observations.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
     def ListStudies(self, request, context):
-        """Lists the studies in the order of their names.
+        """Lists the studies in the order of their names, also those that this release cannot read.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -174,7 +222,8 @@ class StudyServiceServicer:
         raise NotImplementedError('Method not implemented!')
 
     def ExtendStudy(self, request, context):
-        """Raises the budget of a running or finished study. Repeating it changes nothing.
+        """Raises the budget of a running or finished study. It also revives a stalled one, for which
+        the current budget will do. Otherwise, repeating it changes nothing.
         INVALID_ARGUMENT: the new total is below the current one.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
@@ -228,7 +277,37 @@ class StudyServiceServicer:
         raise NotImplementedError('Method not implemented!')
 
     def AddTrials(self, request, context):
-        """Adds points to try first, or earlier results. Either all of them are added or none.
+        """Adds points to try first, or earlier results. If one is refused, none is added. Unless the
+        study is noisy, no point is paid for twice: a point to try is passed over if it is complete,
+        running or waiting already, and an earlier result takes the place of a trial that waits.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def RetryTrials(self, request, context):
+        """Hands failed trials out again, under the same ids, and gives their budget back. A trial that
+        is not failed is passed over. It reads the whole history.
+        NOT_FOUND: the study has no trial with one of the ids. Nothing was changed.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def WithdrawTrials(self, request, context):
+        """Turns wrong results, told or imported, into failures that stay charged. The best and the front
+        forget them, a study that they finished reopens, and the search starts again from the rest of
+        the history. A trial that is failed already is passed over. It reads the whole history.
+        NOT_FOUND: the study has no trial with one of the ids. Nothing was changed.
+        INVALID_ARGUMENT: one of the trials has no result yet.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetTrial(self, request, context):
+        """Returns one trial, with its long vectors.
+        NOT_FOUND: the study has no trial with this id.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -236,6 +315,16 @@ class StudyServiceServicer:
 
     def ListTrials(self, request, context):
         """Pages through the history, oldest first: every trial that was handed out or has a result.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListFront(self, request, context):
+        """Pages through the front: the feasible trials that no other dominates, the best in the first
+        objective first. Trials with equal objectives all belong to it. Every page is of the front as
+        it stood at the first, less the results withdrawn since.
+        INVALID_ARGUMENT: the study has fewer than two objectives.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -268,6 +357,11 @@ def add_StudyServiceServicer_to_server(servicer, server):
                     servicer.GetStudy,
                     request_deserializer=evotell__proto_dot_evotell__pb2.GetStudyRequest.FromString,
                     response_serializer=evotell__proto_dot_evotell__pb2.GetStudyResponse.SerializeToString,
+            ),
+            'ListVectors': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListVectors,
+                    request_deserializer=evotell__proto_dot_evotell__pb2.ListVectorsRequest.FromString,
+                    response_serializer=evotell__proto_dot_evotell__pb2.ListVectorsResponse.SerializeToString,
             ),
             'ListStudies': grpc.unary_unary_rpc_method_handler(
                     servicer.ListStudies,
@@ -319,10 +413,30 @@ def add_StudyServiceServicer_to_server(servicer, server):
                     request_deserializer=evotell__proto_dot_evotell__pb2.AddTrialsRequest.FromString,
                     response_serializer=evotell__proto_dot_evotell__pb2.AddTrialsResponse.SerializeToString,
             ),
+            'RetryTrials': grpc.unary_unary_rpc_method_handler(
+                    servicer.RetryTrials,
+                    request_deserializer=evotell__proto_dot_evotell__pb2.RetryTrialsRequest.FromString,
+                    response_serializer=evotell__proto_dot_evotell__pb2.RetryTrialsResponse.SerializeToString,
+            ),
+            'WithdrawTrials': grpc.unary_unary_rpc_method_handler(
+                    servicer.WithdrawTrials,
+                    request_deserializer=evotell__proto_dot_evotell__pb2.WithdrawTrialsRequest.FromString,
+                    response_serializer=evotell__proto_dot_evotell__pb2.WithdrawTrialsResponse.SerializeToString,
+            ),
+            'GetTrial': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetTrial,
+                    request_deserializer=evotell__proto_dot_evotell__pb2.GetTrialRequest.FromString,
+                    response_serializer=evotell__proto_dot_evotell__pb2.GetTrialResponse.SerializeToString,
+            ),
             'ListTrials': grpc.unary_unary_rpc_method_handler(
                     servicer.ListTrials,
                     request_deserializer=evotell__proto_dot_evotell__pb2.ListTrialsRequest.FromString,
                     response_serializer=evotell__proto_dot_evotell__pb2.ListTrialsResponse.SerializeToString,
+            ),
+            'ListFront': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListFront,
+                    request_deserializer=evotell__proto_dot_evotell__pb2.ListFrontRequest.FromString,
+                    response_serializer=evotell__proto_dot_evotell__pb2.ListFrontResponse.SerializeToString,
             ),
             'GetAdaptation': grpc.unary_unary_rpc_method_handler(
                     servicer.GetAdaptation,
@@ -351,12 +465,20 @@ class StudyService:
     NOT_FOUND            the study does not exist.
     UNAUTHENTICATED      the metadata "authorization: Bearer TOKEN" is missing or unknown.
     PERMISSION_DENIED    the token is read-only.
-    FAILED_PRECONDITION  the study was stored in a format that this release cannot read.
+    FAILED_PRECONDITION  the study was stored in a format that this release cannot read, or needs
+    a later protocol than the caller states.
     UNAVAILABLE          the service or its Redis is down, full or read-only. The call may or may
     not have taken effect: repeat it, with the same RequestKey.
 
     No reply is larger than gRPC's default limit of 4 MiB; a long one is shortened or paged. The
     server also offers grpc.health.v1.Health and reflection.
+
+    Where a request has the field "protocol", set it to 2, the version of this file. A caller that
+    leaves it 0 is taken to know the first release only: it is shown Ordered parameters as
+    Categorical ones, and can list a study with named outputs and get its status by uid, but no more.
+
+    A study has long vectors if its vector outputs have over 256 numbers together. Replies then
+    leave out those outputs and their vector settings, unless they are asked for.
     """
 
     @staticmethod
@@ -403,6 +525,33 @@ class StudyService:
             '/evotell.v1.StudyService/GetStudy',
             evotell__proto_dot_evotell__pb2.GetStudyRequest.SerializeToString,
             evotell__proto_dot_evotell__pb2.GetStudyResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListVectors(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/evotell.v1.StudyService/ListVectors',
+            evotell__proto_dot_evotell__pb2.ListVectorsRequest.SerializeToString,
+            evotell__proto_dot_evotell__pb2.ListVectorsResponse.FromString,
             options,
             channel_credentials,
             insecure,
@@ -684,6 +833,87 @@ class StudyService:
             _registered_method=True)
 
     @staticmethod
+    def RetryTrials(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/evotell.v1.StudyService/RetryTrials',
+            evotell__proto_dot_evotell__pb2.RetryTrialsRequest.SerializeToString,
+            evotell__proto_dot_evotell__pb2.RetryTrialsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def WithdrawTrials(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/evotell.v1.StudyService/WithdrawTrials',
+            evotell__proto_dot_evotell__pb2.WithdrawTrialsRequest.SerializeToString,
+            evotell__proto_dot_evotell__pb2.WithdrawTrialsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetTrial(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/evotell.v1.StudyService/GetTrial',
+            evotell__proto_dot_evotell__pb2.GetTrialRequest.SerializeToString,
+            evotell__proto_dot_evotell__pb2.GetTrialResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
     def ListTrials(request,
             target,
             options=(),
@@ -700,6 +930,33 @@ class StudyService:
             '/evotell.v1.StudyService/ListTrials',
             evotell__proto_dot_evotell__pb2.ListTrialsRequest.SerializeToString,
             evotell__proto_dot_evotell__pb2.ListTrialsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListFront(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/evotell.v1.StudyService/ListFront',
+            evotell__proto_dot_evotell__pb2.ListFrontRequest.SerializeToString,
+            evotell__proto_dot_evotell__pb2.ListFrontResponse.FromString,
             options,
             channel_credentials,
             insecure,

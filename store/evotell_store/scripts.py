@@ -13,14 +13,8 @@ from importlib.resources import files
 
 import redis
 
-from evotell_engine.errors import (
-    Conflict,
-    Error,
-    InvalidArgument,
-    NotFound,
-    Unavailable,
-    UnknownFormat,
-)
+from evotell_engine.errors import Error, Unavailable
+from evotell_store.refusals import refusal
 
 
 @dataclass(frozen=True)
@@ -52,8 +46,8 @@ def _declared(word: str, text: str) -> list[str]:
 
 def translate(error: redis.RedisError | OSError, study: str = "") -> Error:
     """The error that a caller should see for one that Redis or its connection raised."""
-    if refusal := re.search(r"EVOTELL (\w+) (.*?);", str(error)):
-        return _refusal(refusal[1], refusal[2], study)
+    if refused := re.search(r"EVOTELL (\w+) (.*?);", str(error)):
+        return refusal(refused[1], refused[2], study)
     if isinstance(error, redis.OutOfMemoryError):
         return Unavailable("Redis is full: raise its maxmemory or delete a study")
     if isinstance(error, redis.ReadOnlyError):
@@ -61,28 +55,3 @@ def translate(error: redis.RedisError | OSError, study: str = "") -> Error:
     if isinstance(error, redis.TimeoutError | TimeoutError):
         return Unavailable("Redis does not answer")
     return Unavailable(f"Redis cannot be used: {error}")
-
-
-def _refusal(code: str, detail: str, study: str) -> Error:
-    refusals = {
-        "NOT_FOUND": NotFound(f"there is no study {study!r}"),
-        "FORMAT": UnknownFormat(
-            f"the study {study!r} is stored in format {detail}, which this release cannot read: "
-            "upgrade evotell"
-        ),
-        "BUDGET": InvalidArgument(
-            f"the budget of {study!r} is already {detail}: give the new total, not the increase"
-        ),
-        "ADDITIONS": InvalidArgument(
-            f"too many points added to {study!r} since its last batch: the limit is {detail}; "
-            "add the rest once it has proposed another"
-        ),
-        "REQUEST_KEY": InvalidArgument(
-            "this request key has been used for another request: give each call its own"
-        ),
-        "EXISTS": Conflict(f"the study {study!r} exists: use another name, or ask to replace it"),
-        "OVERTAKEN": Conflict(f"another restore of {study!r} has begun, so this one has ended"),
-        "INCOMPLETE": InvalidArgument(f"the backup of {study!r} cannot be restored: {detail}"),
-        "REPLACED": Unavailable(f"the study {study!r} was replaced during its backup"),
-    }
-    return refusals[code]

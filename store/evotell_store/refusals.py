@@ -1,0 +1,35 @@
+"""The errors that stand for the scripts' refusals, which `refuse` in `lua/lib/keys.lua` raises."""
+
+from evotell_engine.errors import (
+    Conflict,
+    Error,
+    InvalidArgument,
+    NotFound,
+    Unavailable,
+    UnknownFormat,
+)
+
+
+def refusal(code: str, detail: str, study: str) -> Error:
+    refusals = {
+        "NOT_FOUND": NotFound(f"there is no study {study!r}"),
+        "FORMAT": UnknownFormat(
+            f"the study {study!r} is stored in format {detail}, which this release cannot read: "
+            "upgrade evotell"
+        ),
+        "BUDGET": InvalidArgument(
+            f"the budget of {study!r} is already {detail}: give the new total, not the increase"
+        ),
+        "ADDITIONS": InvalidArgument(
+            f"too many points added to {study!r} since its last batch: the limit is {detail}; "
+            "add the rest once it has proposed another"
+        ),
+        "REQUEST_KEY": InvalidArgument(
+            "this request key has been used for another request: give each call its own"
+        ),
+        "EXISTS": Conflict(f"the study {study!r} exists: use another name, or ask to replace it"),
+        "OVERTAKEN": Conflict(f"another restore of {study!r} has begun, so this one has ended"),
+        "INCOMPLETE": InvalidArgument(f"the backup of {study!r} cannot be restored: {detail}"),
+        "REPLACED": Unavailable(f"the study {study!r} was replaced during its backup"),
+    }
+    return refusals[code]
