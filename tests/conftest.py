@@ -12,6 +12,12 @@ for variable in [name for name in os.environ if name.startswith("EVOTELL_")]:
     del os.environ[variable]
 
 
+@pytest.fixture(scope="session", autouse=True)
+def state_home(tmp_path_factory):
+    """Keeps unacknowledged results out of the home folder of whoever runs the tests."""
+    os.environ["XDG_STATE_HOME"] = str(tmp_path_factory.mktemp("state"))
+
+
 @pytest.fixture(scope="session")
 def shared_redis(tmp_path_factory):
     """The address of the Valkey behind `service`."""
