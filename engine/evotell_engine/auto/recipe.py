@@ -3,7 +3,9 @@
 from evotell_engine.algorithm import Algorithm, Context, Options, State
 from evotell_engine.auto.adapter import UnitCubeAdapter
 from evotell_engine.auto.stages import HANDOVER, Stages
+from evotell_engine.de.parts.dominance import OBJECTIVES
 from evotell_engine.de.parts.size import LEAST_SIZE
+from evotell_engine.front.search import FrontSearch
 from evotell_engine.limits import MAX_POINTS_OUT, check_cells
 from evotell_engine.options import AlgorithmInfo, Option, Rule, integer, resolve, some_of
 
@@ -35,7 +37,7 @@ OPTIONS = {
 class AutoRecipe:
     name = "auto"
     synchronous_only = False
-    objectives = range(1, 2)
+    objectives = OBJECTIVES
     info = AlgorithmInfo(
         "Adaptive DE with a learnt basis, a quadratic model and local search, sized by the budget.",
         "evotell's own; see docs/auto.md",
@@ -52,6 +54,8 @@ class AutoRecipe:
     def start(self, context: Context, options: Options) -> Algorithm:
         settings = resolve(self.name, OPTIONS, options, context.dimension, context.budget)
         population, min_batch, without = (settings[name] for name in OPTIONS)
+        if context.shape.objectives > 1:
+            return FrontSearch(context, population, min_batch, without)
         # A variant has none of the parts, and pads no batch, so those options rule it out.
         if context.budget >= HANDOVER * context.dimension and min_batch == 1 and not without:
             return Stages(context, population)
