@@ -29,7 +29,7 @@ def to_dataframe(trials: Iterable[Trial], definition: Definition) -> "pandas.Dat
     except ModuleNotFoundError:
         raise ModuleNotFoundError("to_dataframe needs pandas: pip install pandas") from None
 
-    table, types = Csv(definition.space, definition.constraints), _types(definition)
+    table, types = Csv(definition), _types(definition)
     rows = (table.values(Row.of(trial)) for trial in trials)
 
     def piece() -> "pandas.DataFrame":
@@ -46,7 +46,10 @@ def _types(definition: Definition) -> dict[str, Any]:
     """Declared rather than inferred, so that an empty or failed study has the same ones."""
     parameters = {name: _type(item) for name, item in definition.space.parameters.items()}
     constraints = dict.fromkeys(constraint_columns(definition.constraints), "float64")
-    return _TYPES | parameters | constraints
+    # A vector's column holds an array for each trial.
+    named = (definition.outputs or {}).items()
+    outputs = {name: object if output.size else "float64" for name, output in named}
+    return _TYPES | parameters | constraints | outputs
 
 
 def _type(parameter: Parameter) -> Any:

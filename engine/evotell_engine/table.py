@@ -7,8 +7,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from datetime import UTC, datetime
 from typing import Any, NamedTuple, Protocol
 
+import numpy as np
+
+from evotell_engine.definition import Definition
 from evotell_engine.results.schema import constraint_columns
-from evotell_engine.space import Space
 
 # A spreadsheet set up for another separator also starts a cell after a semicolon, a tab or a line
 # break. The apostrophe is among the marks so that guarding can be undone.
@@ -34,11 +36,13 @@ class Row(NamedTuple):
     evaluator: str = ""
     started: datetime | None = None
     finished: datetime | None = None
+    feasible: bool = False
+    outputs: Mapping[str, Any] = {}
 
     @classmethod
     def of(cls, trial: object) -> "Row":
         """From anything with these attributes, such as the client's `Trial`."""
-        return cls._make(getattr(trial, name) for name in cls._fields)
+        return cls._make(getattr(trial, name, {}) for name in cls._fields)
 
 
 class Format(Protocol):
@@ -48,12 +52,14 @@ class Format(Protocol):
 
 
 class Csv:
-    """One column for each parameter and constraint. To be written as UTF-8, line ends untouched."""
+    """A column for each parameter, constraint and output. Write it as UTF-8, line ends as is."""
 
-    def __init__(self, space: Space, constraints: int) -> None:
-        self._constraints = constraints
-        limits = [*constraint_columns(constraints), "feasible"] if constraints else []
-        self.columns = ["id", "state", "value", *space.names, *limits, "reason"]
+    def __init__(self, definition: Definition) -> None:
+        self._constraints, self._outputs = definition.constraints, list(definition.outputs or ())
+        self._limited = len(definition.schema.limits.columns) > 0
+        results = [*constraint_columns(self._constraints), *self._outputs]
+        self.columns = ["id", "state", "value", *definition.space.names, *results]
+        self.columns += [*["feasible"] * self._limited, "reason"]
         self.columns += ["number", "attempts", "origin", "evaluator", "started", "finished"]
 
     def header(self) -> str:
@@ -66,8 +72,8 @@ class Csv:
         """One for each column; None for an empty cell."""
         values = [row.id, row.state, row.value, *row.params.values()]
         if self._constraints:
-            limits: Sequence[float | None] = row.constraints or [None] * self._constraints
-            values += [*limits, _feasible(row)]
+            values += row.constraints or [None] * self._constraints
+        values += [*map(row.outputs.get, self._outputs), *[_feasible(row)] * self._limited]
         values += [row.reason, row.number, row.attempt, row.origin, row.evaluator]
         return [*values, row.started, row.finished]
 
@@ -75,20 +81,25 @@ class Csv:
 class JsonLines:
     """One `record` on each line."""
 
+    def __init__(self, definition: Definition) -> None:
+        self._definition = definition
+
     def header(self) -> str:
         return ""
 
     def lines(self, rows: Iterable[Row]) -> str:
-        return "".join(json.dumps(record(row)) + "\n" for row in rows)
+        return "".join(json.dumps(record(row, self._definition)) + "\n" for row in rows)
 
 
-def record(row: Row) -> dict[str, Any]:
+def record(row: Row, definition: Definition) -> dict[str, Any]:
     """A trial as strict JSON data."""
+    outputs = {name: json_numbers(value) for name, value in row.outputs.items()}
     return {
         "id": row.id,
         "state": row.state,
         "value": json_number(row.value),
         "params": dict(row.params),
+        **({"outputs": outputs} if definition.outputs else {}),
         "constraints": list(map(json_number, row.constraints)),
         "feasible": _feasible(row),
         "reason": row.reason,
@@ -104,6 +115,14 @@ def record(row: Row) -> dict[str, Any]:
 def json_number(number: float | None) -> float | str | None:
     """JSON has no infinity or NaN, so they become text, as in protobuf's JSON."""
     return number if number is None or math.isfinite(number) else json.dumps(number)
+
+
+def json_numbers(value: Any) -> Any:
+    """An output, which is a number or a vector."""
+    if np.ndim(value) == 0:
+        return json_number(float(value))
+    numbers = np.asarray(value, float).tolist()
+    return numbers if np.isfinite(value).all() else list(map(json_number, numbers))
 
 
 def as_text(value: Any) -> str:
@@ -129,6 +148,8 @@ def _cell(value: Any) -> str:
     if isinstance(value, float):
         # "-inf" would be a formula, and this reads back as the same.
         return "-1e999" if value == -math.inf else str(value)
+    if isinstance(value, np.ndarray):
+        return f'"{json.dumps(value.tolist(), separators=(",", ":"))}"'
     if not isinstance(value, str):
         return as_text(value)
     text = guarded(value)
@@ -136,4 +157,4 @@ def _cell(value: Any) -> str:
 
 
 def _feasible(row: Row) -> bool | None:
-    return all(limit <= 0 for limit in row.constraints) if row.state == "complete" else None
+    return row.feasible if row.state == "complete" else None

@@ -1,18 +1,19 @@
-"""A study's history as a stream of bytes."""
+"""Trials as a stream of text."""
 
+from collections.abc import Iterable, Iterator
 from itertools import islice
-from typing import IO, Literal
 
-from evotell.study import Study
+from evotell.trial import Trial
+from evotell_engine.definition import Definition
 from evotell_engine.table import Csv, Format, JsonLines, Row
 
-_ROWS_AT_ONCE = 100
+_NUMBERS_AT_ONCE = 10_000
 
 
-def export(study: Study, output: IO[bytes], kind: Literal["csv", "jsonl"] = "csv") -> None:
-    definition = study.definition
-    table: Format = Csv(definition.space, definition.constraints) if kind == "csv" else JsonLines()
-    rows = map(Row.of, study.trials())
-    output.write(table.header().encode())
-    while text := table.lines(islice(rows, _ROWS_AT_ONCE)):
-        output.write(text.encode())
+def exported(trials: Iterable[Trial], definition: Definition, kind: str) -> Iterator[str]:
+    """Whole lines of "csv" or "jsonl", a few at a time."""
+    table: Format = Csv(definition) if kind == "csv" else JsonLines(definition)
+    rows, step = map(Row.of, trials), 1 + _NUMBERS_AT_ONCE // (100 + definition.schema.width)
+    yield table.header()
+    while text := table.lines(islice(rows, step)):
+        yield text

@@ -7,6 +7,7 @@ from urllib.parse import quote
 from aiohttp import hdrs, web
 
 from evotell_engine.errors import Error
+from evotell_engine.results.results import total_violation
 from evotell_engine.space import Space
 from evotell_engine.table import Csv, Row
 from evotell_service.activity import moment
@@ -42,6 +43,7 @@ def row_of(trial: StoredTrial, space: Space) -> Row:
         value=trial.value,
         params=space.params(trial.x),
         constraints=trial.constraints,
+        feasible=trial.state == "complete" and not total_violation(trial.constraints),
         reason=trial.reason,
         number=trial.number,
         attempt=trial.attempt,
@@ -54,7 +56,7 @@ def row_of(trial: StoredTrial, space: Space) -> Row:
 
 async def _write(response: web.StreamResponse, store: Store, study: Snapshot) -> None:
     space, ref = study.definition.space, StudyRef(study.name, study.uid)
-    table = Csv(space, study.definition.constraints)
+    table = Csv(study.definition)
     await response.write(table.header().encode())
     numbers, step = range(study.count), max(1, _CELLS_A_STEP // len(table.columns))
     pacer = Pacer()
