@@ -14,7 +14,7 @@ from evotell.evaluation.loop import Evaluation
 from evotell.runner.evaluator import AttemptFailed
 from evotell.runner.settings import Settings
 from evotell.trial import Trial
-from evotell_cli.showing import printable
+from evotell_cli.terminal import printable
 
 
 class RunLog:

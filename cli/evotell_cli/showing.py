@@ -2,12 +2,12 @@
 
 import argparse
 import json
-from collections.abc import Iterable, Sequence
 from typing import Any
 
 from evotell.status import Status
 from evotell.study import Study
 from evotell.trial import Trial
+from evotell_cli.terminal import aligned, printable
 from evotell_engine.table import Row, as_text, json_number, record
 
 _ENDINGS = {
@@ -30,7 +30,7 @@ def status_data(study: Study, status: Status) -> dict[str, Any]:
         "state": status.state,
         "reason": status.reason,
         **{name: getattr(status, name) for name in counts},
-        "best": status.best and record(Row.of(status.best)),
+        "best": status.best and record(Row.of(status.best), study.definition),
         "algorithm": study.definition.algorithm,
         "seed": study.definition.seed,
         "maximize": study.definition.maximize,
@@ -52,7 +52,7 @@ def headline(study: Study, status: Status) -> str:
     )
 
 
-def result_lines(study: Study, status: Status) -> list[str]:
+def result_lines(study: Study, status: Status, listed: bool = False) -> list[str]:
     """What the study has found so far, to go below its `headline`."""
     return best_lines(status.best)
 
@@ -67,13 +67,3 @@ def best_lines(best: Trial | None) -> list[str]:
     if best.constraints:
         lines.append(f"constraints {' '.join(map(str, best.constraints))}")
     return lines
-
-
-def aligned(rows: Sequence[Sequence[str]], gap: str = "  ") -> Iterable[str]:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return (gap.join(map(str.ljust, row, widths)).rstrip() for row in rows)
-
-
-def printable(text: str) -> str:
-    """On one line, and with nothing that a terminal would obey."""
-    return "".join(char if char.isprintable() else repr(char)[1:-1] for char in text)

@@ -7,7 +7,8 @@ from contextlib import suppress
 from evotell.status import Status
 from evotell_cli.connecting import add_connection_flags, connect
 from evotell_cli.flags import add_json_flag
-from evotell_cli.showing import aligned, status_data
+from evotell_cli.showing import status_data
+from evotell_cli.terminal import aligned
 from evotell_engine.errors import NotFound
 
 _TITLES = ("NAME", "STATE", "EVALUATIONS", "BUDGET", "FAILED", "RUNNING", "BEST")
