@@ -1,41 +1,55 @@
 """Add earlier results, or points to try first, from CSV or JSON Lines.
 
-The file needs a column for each parameter. A row with a `value` is an earlier result, which seeds
-the search and uses no budget; a row without one is a point to try. If any row is refused, none is
-added. Rows that the study already has are skipped.
+The file needs a column for each parameter. A row with a `value`, or with named outputs, is an
+earlier result, which seeds the search and uses no budget; a row without is a point to try. If any
+row is refused, none is added. Rows that the study already has are skipped.
 """
 
 import argparse
 import json
-import sys
-from pathlib import Path
 
-from evotell.files.decoding import read_bytes
-from evotell.files.importing import Hints, add_entries, read_entries
+from evotell.files.adding import Added, add_entries
+from evotell.files.importing import Entries, Hints, read_entries
 from evotell_cli.connecting import add_study_arguments, opened_study
 from evotell_cli.flags import add_json_flag
+from evotell_cli.table_flags import add_table_flags, contents
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_study_arguments(parser)
     add = parser.add_argument
     add("file", metavar="FILE", help="such as `export` writes; - for standard input")
-    add("--value-column", metavar="TITLE", help="where the results are, if not under 'value'")
-    add("--points", action="store_true", help="try every row's point, whatever its value")
-    add("--decimal", choices=(".", ","), metavar="MARK", help="'.' or ',', if 1,234 is unclear")
-    add("--encoding", help="the file's code page, such as cp1250")
+    add("--points", action="store_true", help="try every row's point, whatever its result")
+    add(
+        "--skip-outside",
+        action="store_true",
+        help="leave out rows that the bounds, steps, choices or rules exclude",
+    )
+    add_table_flags(parser)
     add_json_flag(parser, "the counts")
 
 
 def run(arguments: argparse.Namespace) -> None:
-    hints = Hints(arguments.encoding, arguments.decimal, arguments.value_column, arguments.points)
-    piped = arguments.file == "-"
-    data = sys.stdin.buffer.read() if piped else read_bytes(Path(arguments.file))
-    source = "standard input" if piped else arguments.file
+    hints = Hints(**{name: getattr(arguments, name) for name in Hints.__annotations__})
+    data, source = contents(arguments.file)
     with opened_study(arguments, create=True) as study:
-        added = add_entries(study, read_entries(data, source, study.definition, hints))
-    if arguments.json:
-        print(json.dumps(added._asdict()))
-    else:
-        skipped = f"; skipped {added.skipped:,} that the study has" * bool(added.skipped)
-        print(f"added {added.results:,} results and {added.points:,} points to try{skipped}")
+        entries = read_entries(data, source, study.definition, hints)
+        added = add_entries(study, entries.kept)
+    print(json.dumps(_counts(added, entries, hints)) if arguments.json else _text(added, entries))
+
+
+def _counts(added: Added, entries: Entries, hints: Hints) -> dict[str, int]:
+    counts = {"results": added.results, "points": added.points, "skipped": added.skipped}
+    counts |= {"outside": entries.outside} if hints.skip_outside else {}
+    return counts | ({"partial": entries.partial} if entries.partial else {})
+
+
+def _text(added: Added, entries: Entries) -> str:
+    remarks = {
+        "{:,} of the results failed": added.failures,
+        "skipped {:,} that the study has": added.skipped,
+        "left out {:,} outside the search space": entries.outside,
+        "left out {:,} with neither a result nor every parameter": entries.partial,
+    }
+    text = f"added {added.results:,} results and {added.points:,} points to try"
+    return "; ".join([text, *(words.format(count) for words, count in remarks.items() if count)])

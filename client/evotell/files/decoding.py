@@ -90,5 +90,5 @@ def _decoded(data: bytes, source: object, encoding: str, option: str) -> str:
         lines = data[: error.start].decode(encoding, "replace").split("\n")
         raise InvalidArgument(
             f"{source}, line {len(lines)}, column {len(lines[-1]) + 1}: this is not {encoding}; "
-            "save the file as UTF-8, or name its encoding with {option}"
+            f"save the file as UTF-8, or name its encoding with {option}"
         ) from None

@@ -11,6 +11,7 @@ SPACES = " "  # any run of spaces and tabs
 # With a single column every separator fits, and the first leaves decimal commas alone.
 SEPARATORS = (";", "\t", ",", "|", SPACES)
 
+_LONGEST_CELL = 2**26  # a vector has one cell
 _LINE = re.compile(r"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+")
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 _COMMENT_MARK = re.compile(r"^[\s\ufeff]*(?:#+|%+|!|//)")
@@ -45,6 +46,14 @@ def titles_of(line: str, separator: str) -> list[str]:
     return titles
 
 
+def separator_below(header: str, titles: list[str], separator: str, row: str) -> str:
+    """NumPy writes a header as it was given, whatever separates the rows."""
+    if not is_comment(header) or is_comment(row):
+        return separator
+    fitting = (mark for mark in (separator, *SEPARATORS) if len(cells_of(row, mark)) == len(titles))
+    return next(fitting, separator)
+
+
 def rows(text: str, source: object, separator: str, skip: int) -> Iterator[tuple[str, list[str]]]:
     """Each row after the first `skip` lines, with its place, such as "old.csv, line 7"."""
     rest = islice(lines(text), skip, None)
@@ -52,6 +61,7 @@ def rows(text: str, source: object, separator: str, skip: int) -> Iterator[tuple
         for number, line in enumerate(rest, skip + 1):
             yield f"{source}, line {number}", cells_of(line, SPACES)
         return
+    csv.field_size_limit(max(csv.field_size_limit(), _LONGEST_CELL))
     reader = csv.reader(rest, delimiter=separator, skipinitialspace=True, strict=True)
     place = f"{source}, line {skip + 1}"
     try:

@@ -1,25 +1,22 @@
 """Earlier results and starting points from a file. All are checked before any is added."""
 
-import math
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from evotell.files.cells import Cells, Entry
-from evotell.files.columns import Columns
+from evotell.files.cells import Cells, OutsideSpace
+from evotell.files.columns import WORDS, Columns
 from evotell.files.decimals import Decimals
 from evotell.files.decoding import decode
-from evotell.files.numbers import FINITE
+from evotell.files.outcomes import Outcome, Outcomes, state_of
 from evotell.files.records import Record, records
-from evotell.study import Study
-from evotell.trial import Trial
 from evotell_engine.definition import Definition
 from evotell_engine.errors import InvalidArgument
 from evotell_engine.space import Categorical
-from evotell_engine.spelling import nearest
 
 
 @dataclass(frozen=True)
@@ -30,36 +27,90 @@ class Hints:
     decimal: str | None = None
     value_column: str | None = None
     points: bool = False  # every row is a point to try, whatever else it holds
+    skip_outside: bool = False
 
 
-class Imported(NamedTuple):
-    results: int
-    points: int
-    skipped: int  # the study had them already
+class Entry(NamedTuple):
+    x: tuple[float, ...]
+    outcome: Outcome | None = None  # None for a point to try
 
 
-def read_entries(data: bytes, source: object, definition: Definition, hints: Hints) -> list[Entry]:
-    text = decode(data, source, hints.encoding, list(_words(definition)))
-    rows = records(text, source, Columns(definition, hints.value_column))
-    numbers = _numbers(rows, definition)
-    cells = Cells(definition, Decimals(hints.decimal, rows.custom, numbers))
-    return [cells.point(row) if hints.points else cells.entry(_valued(row)) for row in rows]
+class Entries(NamedTuple):
+    kept: list[Entry]
+    outside: int = 0  # rows that the bounds, steps, choices or rules exclude
+    partial: int = 0  # rows without a result that lack a parameter
 
 
-def add_entries(study: Study, entries: list[Entry]) -> Imported:
-    """What the study already has is skipped, so importing a file again does no harm."""
-    new = list(_unseen(entries, study.trials(), study.definition.maximize))
-    results = [entry for entry in new if entry.value is not None]
-    points = [entry.x for entry in new if entry.value is None]
-    if results:
-        rows, values, constraints, reasons = zip(*results, strict=True)
-        study.add(np.array(rows), values, constraints=np.array(constraints), reasons=reasons)
-    if points:
-        study.add(np.array(points))
-    return Imported(len(results), len(points), len(entries) - len(new))
+def read_entries(data: bytes, source: object, definition: Definition, hints: Hints) -> Entries:
+    columns = Columns(definition, hints.value_column)
+    entries, lines, left_out = [], [], Counter[str]()
+    with _reading(data, source, definition, hints, columns) as (rows, decimals):
+        cells, outcomes = Cells(definition.space, decimals), Outcomes(definition.schema, decimals)
+        for row in rows:
+            try:
+                x = cells.point(row)
+            except InvalidArgument as error:
+                left_out[_why_left_out(error, row, cells, hints)] += 1
+                continue
+            entries.append(Entry(x, None if hints.points else outcomes.of(row)))
+            lines += [row.line] * bool(definition.rules)
+    lawful = _lawful(entries, lines, definition, hints) if lines else entries
+    return Entries(lawful, left_out["outside"] + len(entries) - len(lawful), left_out["partial"])
+
+
+def read_outcomes(
+    data: bytes, source: object, definition: Definition, hints: Hints
+) -> list[tuple[str, Outcome]]:
+    """Each trial's id and what came of it. Rows without a result are left out."""
+    columns = Columns(definition, hints.value_column, by_id=True)
+    with _reading(data, source, definition, hints, columns) as (rows, decimals):
+        outcomes = Outcomes(definition.schema, decimals)
+        return [(row.text("id").strip(), told) for row in rows if (told := outcomes.of(row))]
+
+
+@contextmanager
+def _reading(
+    data: bytes, source: object, definition: Definition, hints: Hints, columns: Columns
+) -> Iterator[tuple[Iterable[Record], Decimals]]:
+    rows = records(decode(data, source, hints.encoding, list(_words(definition))), source, columns)
+    try:
+        yield rows, Decimals(hints.decimal, rows.custom, _numbers(rows, definition))
+    except InvalidArgument:
+        # A cell is read in the light of the whole file, so a broken row is the first thing to mend.
+        for _ in rows:
+            pass
+        raise
+
+
+def _why_left_out(error: InvalidArgument, row: Record, cells: Cells, hints: Hints) -> str:
+    """Raises the error, unless the row can be left out."""
+    if isinstance(error, OutsideSpace):
+        if hints.skip_outside:
+            return "outside"
+        raise InvalidArgument(f"{error} (--skip-outside leaves out such rows)") from None
+    if state_of(row) in ("failed", "running", "waiting") and cells.has_gaps(row):
+        return "partial"
+    raise error
+
+
+def _lawful(
+    entries: list[Entry], lines: list[str], definition: Definition, hints: Hints
+) -> list[Entry]:
+    admitted = definition.admits(np.array([entry.x for entry in entries]))
+    if not (hints.skip_outside or admitted.all()):
+        first = int(admitted.argmin())
+        try:
+            definition.points([entries[first].x])
+        except InvalidArgument as error:
+            why = str(error).removeprefix("point 0").lstrip(",: ")
+            raise InvalidArgument(
+                f"{lines[first]}: {why} (--skip-outside leaves out such rows)"
+            ) from None
+    return [entry for entry, kept in zip(entries, admitted, strict=True) if kept]
 
 
 def _words(definition: Definition) -> Iterator[str]:
+    yield from definition.outputs or ()
     for name, parameter in definition.space.parameters.items():
         yield name
         if isinstance(parameter, Categorical):
@@ -67,38 +118,8 @@ def _words(definition: Definition) -> Iterator[str]:
 
 
 def _numbers(rows: Iterable[Record], definition: Definition) -> Iterator[str]:
+    """The cells that can show the decimal mark. A choice's text may have come from the study."""
     parameters = definition.space.parameters
-    texts = {"state", "reason", *(n for n in parameters if isinstance(parameters[n], Categorical))}
+    texts = {*WORDS, *(name for name in parameters if isinstance(parameters[name], Categorical))}
     for row in rows:
         yield from (row.text(name) for name in row.layout.indices if name not in texts)
-
-
-def _valued(record: Record) -> Record:
-    """Results under another title must not pass for points that have yet to be evaluated."""
-    if "value" in record.layout.indices:
-        return record
-    for title, index in record.layout.unknown.items():
-        cell = "".join(record.cells[index : index + 1]).strip().replace(",", ".")
-        if FINITE.fullmatch(cell) or nearest(title, ["value"], 0.75):
-            raise InvalidArgument(
-                f"{record.place(title)}: there is no column 'value'. If this one holds the "
-                "results, name it with --value-column; if the rows are points to try, give --points"
-            )
-    return record
-
-
-def _unseen(entries: list[Entry], trials: Iterable[Trial], maximize: bool) -> Iterator[Entry]:
-    wanted = {entry.x for entry in entries}
-    had = Counter((x, trial.value) for trial in trials if (x := tuple(trial.x.tolist())) in wanted)
-    tried = {x for x, _ in had}
-    too_good = math.inf if maximize else -math.inf
-    for entry in entries:
-        if entry.value is None:
-            if entry.x not in tried:
-                yield entry
-            continue
-        failed = entry.value == too_good or any(map(math.isnan, (entry.value, *entry.constraints)))
-        key = entry.x, None if failed else entry.value
-        had[key] -= 1
-        if had[key] < 0:
-            yield entry

@@ -1,5 +1,6 @@
 """Numbers as programs print them, Fortran included. Text is one whole number or it is refused."""
 
+import math
 import re
 import reprlib
 
@@ -30,6 +31,17 @@ def read_number(text: str) -> float:
 def read_numbers(line: str) -> list[float]:
     """Numbers with spaces between them. A comma may come before a space, never in place of one."""
     return [read_number(word) for word in re.split(r",?\s+", line.strip())]
+
+
+def read_vector(text: str) -> list[float]:
+    """A list as JSON, Python, NumPy or a person writes it, such as [1, 2.5] or 1;2.5 or 1 2.5."""
+    inner = text.strip().replace('"', "")
+    if inner[:1] + inner[-1:] in ("[]", "()"):
+        inner = inner[1:-1].strip().removesuffix(",")
+    separator = r"\s*;\s*" if ";" in inner else r"\s*,\s*" if "," in inner else r"\s+"
+    return [
+        math.nan if word == "null" else read_number(word) for word in re.split(separator, inner)
+    ]
 
 
 def _why_not(word: str) -> str:

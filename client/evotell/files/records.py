@@ -1,23 +1,19 @@
 """CSV and JSON Lines as records: the text in each of a study's columns, and where it stands."""
 
-import csv
 import json
 import re
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from itertools import islice
 from typing import Any, NamedTuple
 
-from evotell.files.columns import Columns
+from evotell.files import delimited, optuna_frame
+from evotell.files.columns import WORDS, Columns
 from evotell.files.decimals import Custom
+from evotell.files.delimited import SEPARATORS, SPACES, cells_of, titles_of
 from evotell_engine.errors import InvalidArgument
-from evotell_engine.results.schema import constraint_columns
 from evotell_engine.table import as_text, unguarded
 
-# With a single column every separator fits, and the first leaves decimal commas alone.
-_SEPARATORS = ";\t,|"
 _TITLE_LINES = 100
-_LINE = re.compile(r"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+")
 
 
 class Layout(NamedTuple):
@@ -42,67 +38,50 @@ class Record(NamedTuple):
         return f"{self.line}, column {index + 1} ({name})"
 
 
+class Header(NamedTuple):
+    number: int  # of its line
+    titles: list[str]
+    separator: str  # of the rows
+
+
 class CsvRecords:
     def __init__(self, text: str, source: object, columns: Columns) -> None:
         self._text, self._source, self._columns = text, source, columns
-        self._above, self._separator, self._titles = self._find_header()
+        self._number, self._titles, self._separator = _find_header(text, source, columns)
         self.custom = Custom.of(self._separator, len(self._titles))
 
     def __iter__(self) -> Iterator[Record]:
-        indices = self._columns.locate(self._titles, self._line(self._above + 1))
+        indices = self._columns.locate(self._titles, f"{self._source}, line {self._number}")
         layout = Layout(indices, self._columns.unknown(self._titles))
-        for line, cells in self._rows():
+        for line, cells in delimited.rows(self._text, self._source, self._separator, self._number):
             # Files that were joined repeat their header.
-            if "".join(cells).strip() and cells != self._titles and not _is_comment(cells, layout):
+            if "".join(cells).strip() and cells != self._titles and not self._is_comment(cells):
                 self._check_width(cells, layout, line)
                 yield Record(line, [unguarded(c) if "'" in c else c for c in cells], layout)
 
-    def _find_header(self) -> tuple[int, str, list[str]]:
-        """Of the first lines, split in every way, the one that names most columns."""
-        best, header = 0, None
-        lines = (item for item in enumerate(_lines(self._text)) if item[1].strip())
-        for index, line in islice(lines, _TITLE_LINES):
-            for separator in _SEPARATORS:
-                with suppress(csv.Error):
-                    titles = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
-                    if (score := self._columns.score(titles)) > best:
-                        best, header = score, (index, separator, titles)
-        if header is None:
-            raise InvalidArgument(
-                f"{self._line(1)}: expected a header that names the study's parameters, "
-                "separated by commas, semicolons or tabs, or else a JSON object on each line"
-            )
-        return header
-
-    def _rows(self) -> Iterator[tuple[str, list[str]]]:
-        start = self._above + 1
-        lines = islice(_lines(self._text), start, None)
-        reader = csv.reader(lines, delimiter=self._separator, skipinitialspace=True, strict=True)
-        line = self._line(start + 1)
-        try:
-            for cells in reader:
-                yield line, cells
-                line = self._line(start + reader.line_num + 1)
-        except csv.Error as error:
-            raise InvalidArgument(f"{line}: a quote is open or misplaced ({error})") from None
+    def _is_comment(self, cells: list[str]) -> bool:
+        """A choice may begin with # too."""
+        alone = len(cells) == 1 < len(self._titles)
+        marked = cells[0] == "#" and self._separator == SPACES
+        return cells[0].startswith("#") and (alone or marked) and delimited.is_comment(cells[0])
 
     def _check_width(self, cells: list[str], layout: Layout, line: str) -> None:
         """A comma too many shifts the cells after it, which an empty last one would hide."""
         width = len(self._titles)
         spare = cells[width:]
-        may_hide = self._separator == "," and width - 1 not in _numeric(layout)
-        if "".join(spare).strip() or (spare and may_hide):
+        if "".join(spare).strip() or (
+            spare and self._separator == "," and width - 1 not in _numeric(layout)
+        ):
             raise InvalidArgument(
                 f"{line}, column {width + 1}: the row has {len(cells)} cells and the header "
                 f"{width}; put cells that hold {self._separator!r} in quotes"
             )
-        if len(cells) <= max(_numeric(layout), default=0) and len(cells) < width:
+        if len(cells) < width and (
+            self._separator == SPACES or len(cells) <= max(_numeric(layout), default=0)
+        ):
             raise InvalidArgument(
                 f"{line}, column {len(cells) + 1}: the row ends after {len(cells)} of {width} cells"
             )
-
-    def _line(self, number: int) -> str:
-        return f"{self._source}, line {number}"
 
 
 class JsonRecords:
@@ -115,7 +94,7 @@ class JsonRecords:
 
     def __iter__(self) -> Iterator[Record]:
         layouts: dict[tuple[str, ...], Layout] = {}
-        for number, text in enumerate(_lines(self._text), 1):
+        for number, text in enumerate(delimited.lines(self._text), 1):
             if text.strip():
                 line = f"{self._source}, line {number}"
                 pairs = list(_flattened(_object(text, line)))
@@ -123,7 +102,7 @@ class JsonRecords:
                 if keys not in layouts:
                     indices = self._columns.locate(keys, line)
                     layouts[keys] = Layout(indices, self._columns.unknown(keys), numbered=False)
-                yield Record(line, [as_text(value) for _, value in pairs], layouts[keys])
+                yield Record(line, [_cell(value) for _, value in pairs], layouts[keys])
 
 
 def records(text: str, source: object, columns: Columns) -> CsvRecords | JsonRecords:
@@ -132,17 +111,34 @@ def records(text: str, source: object, columns: Columns) -> CsvRecords | JsonRec
     return kind(text, source, columns)
 
 
-def _lines(text: str) -> Iterator[str]:
-    """With their ends. `splitlines` would also cut at characters that a cell may hold."""
-    return (line[0] for line in _LINE.finditer(text))
+def _find_header(text: str, source: object, columns: Columns) -> Header:
+    """Of the first lines, split in every way, the one that names most columns."""
+    filled = (item for item in enumerate(delimited.lines(text), 1) if item[1].strip())
+    lines, best, header = list(islice(filled, _TITLE_LINES + 1)), 0.0, None
+    texts = ["", *(line for _, line in lines), ""]
+    for (number, line), above, below in zip(lines[:_TITLE_LINES], texts, texts[2:], strict=False):
+        for separator in SEPARATORS if re.search(r"[^\d\s.,;eE+-]|\b[eE]", line) else ():
+            titles = titles_of(line, separator)
+            titles = optuna_frame.joined(cells_of(above, separator), titles)
+            # A sentence may name the columns too.
+            if (score := columns.score(titles) - 0.5 * (separator == SPACES)) > best:
+                of_rows = delimited.separator_below(line, titles, separator, below)
+                if of_rows != SPACES or _holds_row(below, titles):
+                    best, header = score, Header(number, titles, of_rows)
+    if header is None:
+        raise InvalidArgument(
+            f"{source}, line 1: expected a header that names the study's parameters, separated "
+            "by commas, semicolons, tabs or spaces, or else a JSON object on each line"
+        )
+    return header
 
 
-def _is_comment(cells: list[str], layout: Layout) -> bool:
-    return len(cells) == 1 and cells[0].startswith("#") and len(layout.indices) > 1
+def _holds_row(line: str, titles: list[str]) -> bool:
+    return not line or len(cells_of(line, SPACES)) == len(titles) or line.startswith("#")
 
 
 def _numeric(layout: Layout) -> list[int]:
-    return [index for name, index in layout.indices.items() if name not in ("state", "reason")]
+    return [index for name, index in layout.indices.items() if name not in WORDS]
 
 
 def _object(text: str, line: str) -> tuple[tuple[str, Any], ...]:
@@ -159,9 +155,11 @@ def _object(text: str, line: str) -> tuple[tuple[str, Any], ...]:
 
 def _flattened(pairs: tuple[tuple[str, Any], ...]) -> Iterator[tuple[str, Any]]:
     for key, value in pairs:
-        if key.lower() == "params" and isinstance(value, tuple):
+        if key.lower() in ("params", "outputs") and isinstance(value, tuple):
             yield from value
-        elif key.lower() == "constraints" and isinstance(value, list):
-            yield from zip(constraint_columns(len(value)), value, strict=True)
-        else:
+        elif value != []:
             yield key, value
+
+
+def _cell(value: Any) -> str:
+    return json.dumps(value) if isinstance(value, list) else as_text(value)

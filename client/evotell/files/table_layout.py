@@ -45,7 +45,9 @@ def _titled(text: str, source: object, columns: Sequence[Column], names: list[st
             if all(matches(name, titles) for name in names):
                 place = f"{source}, line {index + 1}"
                 indices = [_index(column, titles, place) for column in columns]
-                layout = TableLayout(separator, index + 1, titles, indices, len(titles))
+                below = "".join(lines[index + 1 : index + 2])
+                of_rows = delimited.separator_below(lines[index], titles, separator, below)
+                layout = TableLayout(of_rows, index + 1, titles, indices, len(titles))
                 found.append((_distance_to_rows(lines, layout), layout))
     if not found:
         raise _no_title(lines, source, names)

@@ -1,8 +1,8 @@
 import pytest
 
 from evotell import Categorical, Integer, InvalidArgument
-from evotell.files.cells import Entry
-from evotell.files.importing import Hints, read_entries
+from evotell.files.importing import Entry, Hints, read_entries
+from evotell.files.outcomes import Outcome
 from evotell_engine.definition import Definition
 
 SPACE = {
@@ -12,13 +12,18 @@ SPACE = {
     "fixed": (3, 3),
 }
 PLAIN = "wing_span,ribs,alloy,value\n8.25,4,weiß,-1.5e-05\n1200.5,1200,007,0\n9,7,true,\n"
-ENTRIES = [Entry((8.25, 4, 1, 3), -1.5e-05), Entry((1200.5, 1200, 0, 3), 0), Entry((9, 7, 2, 3))]
+ENTRIES = [
+    Entry((8.25, 4, 1, 3), Outcome((-1.5e-05,))),
+    Entry((1200.5, 1200, 0, 3), Outcome((0,))),
+    Entry((9, 7, 2, 3)),
+]
 GERMAN = PLAIN.replace(",", ";").replace(".", ",")
 
 
 def read(text, constraints=0, space=SPACE, **hints):
     data = text if isinstance(text, bytes) else text.encode()
-    return read_entries(data, "f", Definition(space, 10, constraints=constraints), Hints(**hints))
+    definition = Definition(space, 10, constraints=constraints)
+    return read_entries(data, "f", definition, Hints(**hints)).kept
 
 
 SAVED = {
@@ -35,6 +40,8 @@ SAVED = {
     "spaces": PLAIN.replace(",", " , "),
     "empty rows": "\n" + PLAIN.replace("\n", "\n,,,\n\n"),
     "title": 'Runs of May, "draft\nribs\n\n' + PLAIN,
+    "savetxt": "# " + PLAIN.replace("true,", 'true,""').replace(",", "  "),
+    "savetxt below a title": "# runs\n# " + PLAIN.replace(",", " ", 3),
     "comment": PLAIN + "# the end\n",
     "joined": PLAIN.replace("\n9", "\nwing_span,ribs,alloy,value\n9"),
     "retyped": PLAIN.replace("007", "7").replace("true", "TRUE").replace(",4,", ",4.0,"),
@@ -84,15 +91,37 @@ def test_mistakes_are_refused_with_their_place(old, new, message):
 
 def test_a_mark_that_may_separate_thousands_is_settled_by_the_file_or_by_a_hint():
     def values(text, **hints):
-        return [entry.value for entry in read(text, space={"x": (0, 9)}, **hints)]
+        return [entry.outcome.numbers[0] for entry in read(text, space={"x": (0, 9)}, **hints)]
 
     assert values("x;value\n1;1,234\n") == [1.234]
     assert values("x;value\n1;1.234\n2;0.5\n") == [1.234, 0.5]
     assert values("x;value\n1;1.234\n", decimal=",") == [1234]
     assert values("x\tvalue\n1\t1,234\n", decimal=",") == [1.234]
-    for unclear in ("x;value\n1;1.234\n", "x;value\n0,5;1.234\n", "x\tvalue\n1\t1,234\n"):
+    assert values("x\tvalue\n0.5\t12.500\n") == [12.5]
+    assert values("x\tvalue\n1\t12.500\n", decimal=",") == [12500]
+    for row in "1;1.234", "0,5;1.234", "1\t1,234", "1\t12.500", "0,5\t12.500":
         with pytest.raises(InvalidArgument, match="--decimal"):
-            values(unclear)
+            values(("x;value\n" if ";" in row else "x\tvalue\n") + row)
+
+
+@pytest.mark.parametrize("separator", ",;\t")
+def test_a_broken_row_is_blamed_and_not_a_number_above_it(separator):
+    text = "x,value\n1,1.234\n2,0,5\n".replace(",", separator)
+    with pytest.raises(InvalidArgument, match=r"^f, line 3, column 3: the row has 3 cells") as info:
+        read(text, space={"x": (0, 9)})
+    assert "line 2" not in str(info.value)
+
+
+@pytest.mark.parametrize("cell", ["NA", "#N/A", "n/a", "<NA>", "NULL", "None", "#NV", "nan"])
+def test_a_missing_value_is_a_failure(cell):
+    space = {"x": (0, 9)}
+    for text in f"x,value\n1,{cell}\n", f"value,x,state\n{cell},1,complete\n":
+        (entry,) = read(text, space=space)
+        assert (entry.x, entry.outcome.failed) == ((1,), True)
+
+
+def test_a_missing_value_of_an_unfinished_trial_leaves_a_point_to_try():
+    assert read("x,value,state\n1,NA,running\n", space={"x": (0, 9)}) == [Entry((1,))]
 
 
 def test_results_under_another_title():
@@ -104,8 +133,8 @@ def test_results_under_another_title():
 def test_a_result_needs_its_constraints_and_a_failure_does_not():
     space = {"x": (0, 9)}
     (entry,) = read("x,value,Constraint 0\n1,2,-3\n", 1, space)
-    assert entry == Entry((1,), 2, (-3,))
+    assert entry == Entry((1,), Outcome((2, -3)))
     (entry,) = read("x,state,reason\n1,Failed,'=diverged\n", 1, space)
-    assert entry.reason == "=diverged"
+    assert entry.outcome.reason == "=diverged"
     with pytest.raises(InvalidArgument, match="line 2: a result needs a column 'constraint_0'"):
         read("x,value\n1,2\n", 1, space)
