@@ -2,6 +2,9 @@
 
   evotell tell wing 17-bcdfghjkl -1.5e-3
   evotell tell beam 17-bcdfghjkl 2.38 -0.1 -4.0     a value and two constraints
+  evotell tell beam 17-bcdfghjkl mass=5.2 stress=2.1e8 modes=12.5,80,215
+  ./simulate | evotell tell beam 17-bcdfghjkl -     the same from standard input, or as JSON
+  evotell tell beam --file results.csv              many trials, with a column `id`
   evotell tell wing 17-bcdfghjkl --failed "the mesh is invalid"
   evotell tell wing 17-bcdfghjkl --failed "the node went down" --retry
 
@@ -14,11 +17,14 @@ import json
 import os
 import re
 import socket
+import sys
 
 from evotell.files.numbers import read_numbers
 from evotell_cli import exits
+from evotell_cli.assignments import has_names, read_outputs
 from evotell_cli.connecting import add_study_arguments, bare_connection
 from evotell_cli.flags import add_json_flag, number_between
+from evotell_cli.table_flags import add_table_flags
 from evotell_engine.errors import Error, InvalidArgument
 from evotell_proto import evotell_pb2 as pb
 
@@ -26,14 +32,20 @@ EPILOG = exits.HELP
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.usage = "%(prog)s NAME ID (VALUE [CONSTRAINT ...] | --failed [REASON]) [options]"
+    parser.usage = (
+        "%(prog)s NAME ID (VALUE [CONSTRAINT ...] | OUTPUT=NUMBER ... | --failed [REASON])\n"
+        "       %(prog)s NAME --file FILE"
+    )
+    parser.set_defaults(refuse=parser.error)
     # By itself argparse takes -1.5 for a number, but -1.5e-3 for a flag.
     parser._negative_number_matcher = re.compile(r"-([\d.*]|inf|nan)", re.IGNORECASE)
     add_study_arguments(parser)
     add = parser.add_argument
-    add("id", metavar="ID", help="the trial, as `ask` gave it")
+    add("id", metavar="ID", help="the trial, as `ask` gave it").required = False
     # With nargs="*", a flag before the value would leave the list empty.
-    numbers = add("numbers", nargs="+", metavar="VALUE", help="and then any constraints")
+    numbers = add(
+        "numbers", nargs="+", metavar="VALUE", help="and any constraints, or named outputs"
+    )
     numbers.required = False
     add("--failed", nargs="?", const="", metavar="REASON", help="the point gave no value")
     add("--retry", action="store_true", help="the attempt was at fault: hand the trial out again")
@@ -45,9 +57,25 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="as `ask` gave it; keeps a late failure from ending another evaluator's attempt",
     )
     add_json_flag(parser, "the outcome")
+    many = parser.add_argument_group("many trials")
+    many.add_argument("--file", help="a table as `import` reads it, with ids; - for standard input")
+    add_table_flags(many)
 
 
 def run(arguments: argparse.Namespace) -> None:
+    if (arguments.id is None) == (arguments.file is None):
+        arguments.refuse("give a trial's ID and its result, or --file")
+    if arguments.file is None:
+        _tell_one(arguments)
+    elif arguments.failed is not None or arguments.retry or arguments.attempt:
+        arguments.refuse("--failed, --retry and --attempt are for one trial, not for --file")
+    else:
+        from evotell_cli.telling_table import tell_table  # which needs NumPy
+
+        tell_table(arguments)
+
+
+def _tell_one(arguments: argparse.Namespace) -> None:
     result = _result(arguments)
     evaluator = _text(os.environ.get("EVOTELL_EVALUATOR") or socket.gethostname())
     with bare_connection(arguments) as (transport, name):
@@ -62,9 +90,15 @@ def run(arguments: argparse.Namespace) -> None:
 def _result(arguments: argparse.Namespace) -> pb.Result:
     result = pb.Result(trial_id=_text(arguments.id.strip()), attempt=arguments.attempt)
     line = " ".join(arguments.numbers or ()).strip()
+    if line == "-":
+        line = sys.stdin.buffer.read().decode("utf-8-sig", "replace").strip()
     if bool(line) == (arguments.failed is not None or arguments.retry):
         raise InvalidArgument("give either a value, or --failed if the trial gave none")
-    if line:
+    if has_names(line):
+        result.outputs.SetInParent()
+        for name, numbers in read_outputs(_text(line)).items():
+            result.outputs.by_name[_text(name)].values.extend(numbers)
+    elif line:
         result.value, *constraints = read_numbers(line)
         result.constraints.extend(constraints)
     else:
