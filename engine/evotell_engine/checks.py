@@ -10,6 +10,8 @@ import numpy as np
 from evotell_engine.arrays import Floats
 from evotell_engine.errors import InvalidArgument
 
+_PLAIN_NUMBERS = {float, int, bool, np.float64}
+
 
 def shown(value: object) -> str:
     """A value as an error message quotes it: short, and on one line."""
@@ -55,15 +57,41 @@ def flag(value: Any, what: str) -> bool:
 
 
 def float_array(values: Any, what: str) -> Floats:
-    """Numbers of any shape as doubles. NumPy alone would take None for NaN, and parse text."""
+    """Numbers of any shape as doubles, with NaN for a masked or missing cell.
+
+    NumPy alone would take None for NaN, parse text, and read the number under a mask.
+    """
     try:
-        array = np.asarray(values)
-        if array.dtype.kind in "fiub" or all(_is_real(value) for value in array.flat):
+        array = np.asarray(_unwrapped(values))
+        kind = array.dtype.kind
+        if kind in "fiub" or (kind == "O" and all(map(_is_real, array.flat))):
             return array.astype(np.float64, copy=False)
-    except (OverflowError, TypeError, ValueError):
+    except (OverflowError, RuntimeError, TypeError, ValueError):
         pass
     raise InvalidArgument(f"{what} must be real numbers, got {shown(values)}")
 
 
+def _unwrapped(value: Any) -> Any:
+    """Without masks, pandas' NA and tensors, at any depth."""
+    if type(value) in _PLAIN_NUMBERS:
+        return value
+    if isinstance(value, list | tuple):
+        return value if {*map(type, value)} <= _PLAIN_NUMBERS else [*map(_unwrapped, value)]
+    if type(value).__name__ == "NAType":
+        return math.nan
+    if type(value) is not np.ndarray and isinstance(value, np.ma.MaskedArray):
+        return np.where(np.ma.getmaskarray(value), np.nan, value.data)
+    try:
+        array = np.asarray(value)
+    except (RuntimeError, TypeError):  # a tensor that needs a gradient, or is on a GPU
+        return value.tolist() if hasattr(value, "tolist") else _detached(value)
+    return _unwrapped(array.tolist()) if array.dtype.kind == "O" and array.ndim else array[()]
+
+
+def _detached(tensor: Any) -> Any:
+    return np.asarray(tensor.detach()) if hasattr(tensor, "detach") else float(tensor)
+
+
 def _is_real(value: object) -> bool:
-    return hasattr(value, "__float__") and not isinstance(value, str | bytes | complex)
+    unreal = str | bytes | complex | np.complexfloating | np.datetime64 | np.timedelta64
+    return hasattr(value, "__float__") and not isinstance(value, unreal)

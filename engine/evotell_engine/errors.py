@@ -1,6 +1,7 @@
 """The errors that every layer shares, so that one cause has one class from Redis to the user."""
 
 from collections.abc import Sequence
+from typing import Any
 
 
 class Error(Exception):
@@ -8,6 +9,8 @@ class Error(Exception):
 
     # When some items of a batch were refused: what became of each, such as "recorded".
     outcomes: Sequence[str] = ()
+    # The finished trials that could not be told. They wait on disk for the next run.
+    results: Sequence[Any] = ()
 
 
 class InvalidArgument(Error, ValueError):
@@ -20,6 +23,9 @@ class NotFound(Error):
 
 class Conflict(Error):
     """The call contradicts what is already stored, which stands."""
+
+    # From `create_study`: the budget asked for, if raising the study's to it is all that is needed.
+    budget: int | None = None
 
 
 class Unauthenticated(Error):
