@@ -39,6 +39,7 @@ def register(server: grpc.aio.Server, service: ServiceDescriptor, servicer: obje
             response_serializer=GetMessageClass(method.output_type).SerializeToString,
         )
         for method in service.methods
+        if hasattr(servicer, method.name)  # gRPC answers UNIMPLEMENTED for the others
     }
     server.add_generic_rpc_handlers(
         [grpc.method_handlers_generic_handler(service.full_name, handlers)]
