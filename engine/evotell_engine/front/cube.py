@@ -29,10 +29,13 @@ class Cube:
             return points
         return self.from_box(self._domain.snap(self.to_box(points)))
 
-    def latin_hypercube(self, count: int) -> Floats:
-        """Along every axis, one point in each of `count` equal slices (McKay et al. 1979)."""
+    def sample(self, count: int) -> Floats:
+        """A Latin hypercube (McKay et al. 1979), moved within the rules."""
         rng, shape = self._context.rng, (count, self._context.dimension)
-        return np.asarray((rng.random(shape).argsort(axis=0) + rng.random(shape)) / count)
+        points: Floats = (rng.random(shape).argsort(axis=0) + rng.random(shape)) / count
+        if self._domain is None:
+            return points
+        return self.from_box(self._domain.spread(self.to_box(points)))
 
     def steps(self, point: Floats) -> Floats:
         """The spacing of each coordinate's grid at the point, and 0 where it has none."""

@@ -38,7 +38,7 @@ class Proposer:
         with suppress(np.linalg.LinAlgError):
             if batch := self._correction() or self._screened(count):
                 return batch
-        return tagged(self._rng.random((1, self._context.dimension)), Method.SAMPLE)
+        return tagged(self._cube.sample(1), Method.SAMPLE)
 
     def _screened(self, count: int) -> Batch | None:
         rng, memory = self._rng, self._memory

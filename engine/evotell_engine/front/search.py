@@ -38,8 +38,7 @@ class FrontSearch:
     @np.errstate(all="ignore")
     def propose(self, limit: int) -> Batch:
         least = min(limit, self._min_batch)
-        told = np.count_nonzero(self._memory.archive.entries.violations < np.inf)
-        if self._sampled < self._opening or told < max(3, self._opening - 1):
+        if self._opens():
             batch = self._sample(min(limit, max(least, self._opening - self._sampled)))
         else:
             batch = self._rounds(least, limit)
@@ -72,10 +71,15 @@ class FrontSearch:
         self._memory.load(state["memory"])
         self._tally.load(state["tally"])
 
+    def _opens(self) -> bool:
+        archive = self._memory.archive
+        told = np.count_nonzero(archive.entries.violations < np.inf)
+        return self._sampled < self._opening or archive.count < self._opening - 1 or told < 3
+
     def _sample(self, count: int) -> Batch:
-        points = self._cube.latin_hypercube(count)
+        points = self._cube.sample(count)
         if not self._sampled and "centre" not in self._without:
-            points[0] = 0.5
+            points[0] = self._cube.snap(np.full_like(points[:1], 0.5))[0]
         self._sampled += count
         return tagged(points, Method.SAMPLE)
 
