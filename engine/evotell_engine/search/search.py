@@ -1,7 +1,7 @@
 """One study's search: the bookkeeping between the user's points and an algorithm's."""
 
 from collections.abc import Iterable
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -50,6 +50,8 @@ class Search:
         self._evaluations = 0  # those of these that have been absorbed
         self._waits = definition.recipe.synchronous_only
         self._traits = traits_of(definition.recipe)
+        if definition.schema.shape.objectives > 1:  # stalls and incumbents are judged by one score
+            self._traits = replace(self._traits, restarts_itself=True)
         self._rng = np.random.default_rng(definition.seed)
         self._box = Coordinates(definition.space, definition.seed)
         distinct = is_discrete(definition.space) and not definition.noisy
