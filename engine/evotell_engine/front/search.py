@@ -53,13 +53,15 @@ class FrontSearch:
     @np.errstate(all="ignore")
     def adopt(self, points: Floats, values: Floats, responses: Responses | None = None) -> None:
         assert responses is not None
-        # Half the opening is always sampled, since the user's points may all be much alike.
-        self._sampled = max(self._sampled, min(self._sampled + len(points), self._opening // 2))
         for start in range(0, len(points), ADOPTED_AT_ONCE):
             rows = slice(start, start + ADOPTED_AT_ONCE)
             self._memory.adopt(
                 self._cube.from_box(points[rows]), values[rows], responses.take(rows)
             )
+        # Points that are all much alike stand in for only half of the opening.
+        varied = np.ptp(self._memory.archive.entries.points, axis=0).min() > 0.5
+        most = self._opening if varied else self._opening // 2
+        self._sampled = max(self._sampled, min(self._sampled + len(points), most))
 
     def save(self) -> State:
         parts = {"memory": self._memory.save(), "tally": self._tally.save()}
@@ -86,7 +88,7 @@ class FrontSearch:
     def _rounds(self, least: int, limit: int) -> Batch:
         context, batches = self._context, list[Batch]()
         proposer = Proposer(context, self._cube, self._memory)
-        history = self._memory.archive.count // context.dimension
+        history = context.evaluations // context.dimension  # imports say nothing of their cost
         plain = context.dimension > MODEL_LIMIT or history >= PLAIN_FROM or "model" in self._without
         # Many evaluators share a model too, or they would wait for it.
         size = 1 + history // GROWTH + max(context.outstanding, least) // 16

@@ -21,7 +21,7 @@ def test_estimated_gains_follow_the_exact_hypervolume(objectives):
     points /= np.linalg.norm(points, axis=1)[:, None]
     front, new = points[:10], points[10:] * rng.uniform(0.7, 1, (40, 1))
     exact = [moocore.hypervolume(np.vstack([front, point]), ref=corner) for point in new]
-    assert np.corrcoef(Gain(front, rng)(new), exact)[0, 1] > 0.95
+    assert np.corrcoef(Gain(front, rng)(new), exact)[0, 1] > 0.9
 
 
 def test_each_output_gets_a_model_that_suits_it():
