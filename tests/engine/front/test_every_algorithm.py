@@ -65,7 +65,7 @@ def test_it_finds_a_small_feasible_region(name):
     [
         lambda rows, x: rows * [1, 0],
         lambda rows, x: rows * 0,
-        lambda rows, x: rows + [0, np.inf],
+        lambda rows, x: rows + np.array([0, np.inf]),
         lambda rows, x: np.where(x[:, 1:] > 0.5, np.inf, rows),
         lambda rows, x: np.where(x[:, 1:] > 0.5, -np.inf, rows),
         lambda rows, x: rows * np.nan,
