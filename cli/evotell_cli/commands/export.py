@@ -1,7 +1,7 @@
 """Write the trials that were handed out or imported, oldest first, as CSV or JSON Lines.
 
 Numbers have every digit. In CSV, text that a spreadsheet would run as a formula gets an apostrophe
-in front, which `import` removes.
+in front, which `import` removes. A terminal is shown control characters as text.
 """
 
 import argparse
@@ -12,8 +12,9 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import IO
 
-from evotell.files.exporting import export
+from evotell.files.exporting import exported
 from evotell_cli.connecting import add_study_arguments, opened_study
+from evotell_cli.terminal import printable_lines
 from evotell_engine.errors import Error
 
 
@@ -21,6 +22,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_study_arguments(parser)
     add = parser.add_argument
     add("-o", "--output", type=Path, metavar="FILE", help="instead of standard output")
+    add("--front", action="store_true", help="only the front of a study with several objectives")
     add("--format", choices=("csv", "jsonl"), help="default: csv, unless FILE ends in .jsonl")
     add("--json", dest="format", action="store_const", const="jsonl", help="--format jsonl")
 
@@ -28,8 +30,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     path = arguments.output
     named_json = path and path.suffix.lower() in (".jsonl", ".ndjson", ".json")
-    with opened_study(arguments) as study, _writing(path) as output:
-        export(study, output, arguments.format or ("jsonl" if named_json else "csv"))
+    kind = arguments.format or ("jsonl" if named_json else "csv")
+    with opened_study(arguments) as study:
+        trials = study.front() if arguments.front else study.trials()
+        with _writing(path) as output:
+            for text in exported(trials, study.definition, kind):
+                output.write((printable_lines(text) if output.isatty() else text).encode())
 
 
 @contextmanager
