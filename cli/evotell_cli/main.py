@@ -10,6 +10,7 @@ from importlib import import_module
 from typing import NoReturn
 
 from evotell_cli import exits
+from evotell_cli.terminal import printable
 from evotell_engine.errors import Error, Unavailable
 
 # Only the module of the command that runs is imported, which keeps `evotell tell` quick.
@@ -28,6 +29,8 @@ COMMANDS = {
     "pause": "stop handing out trials",
     "resume": "hand out trials again",
     "release": "give back trials that nobody will tell",
+    "retry": "evaluate failed trials again, and give their budget back",
+    "withdraw": "turn wrong results into failures",
     "delete": "delete a study for good",
     "serve": "run the service, with its Redis and workers unless told otherwise",
     "worker": "run one more worker",
@@ -39,7 +42,7 @@ COMMANDS = {
 
 class Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
-        self.exit(exits.USAGE, f"evotell: {message} (see '{self.prog} --help')\n")
+        self.exit(exits.USAGE, f"evotell: {printable(message)} (see '{self.prog} --help')\n")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -53,7 +56,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.flush()
         return status
     except Error as error:
-        print("evotell:", *str(error).splitlines(), file=sys.stderr)
+        print("evotell:", *map(printable, str(error).splitlines()), file=sys.stderr)
         return arguments.exit_if_unavailable if isinstance(error, Unavailable) else exits.ERROR
     except KeyboardInterrupt:
         return exits.INTERRUPTED

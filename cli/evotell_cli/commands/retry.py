@@ -1,0 +1,31 @@
+"""Hand failed trials out again, and give their budget back.
+
+Without ids, that is every failed trial but the withdrawn and the imported ones. A study that they
+finished goes on.
+"""
+
+import argparse
+import json
+
+from evotell_cli.connecting import add_study_arguments, opened_study
+from evotell_cli.flags import add_json_flag
+from evotell_cli.showing import headline
+from evotell_cli.terminal import counted
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_study_arguments(parser)
+    parser.usage = "%(prog)s NAME [ID ...] [options]"
+    ids = parser.add_argument("ids", nargs="+", metavar="ID", help="default: every failed trial")
+    ids.required = False  # with nargs="*", a flag before the ids would leave the list empty
+    add_json_flag(parser, "the count")
+
+
+def run(arguments: argparse.Namespace) -> None:
+    with opened_study(arguments) as study:
+        count = study.retry(arguments.ids)
+        if arguments.json:
+            print(json.dumps({"retried": count}))
+        else:
+            print(f"{counted(count, 'trial')} will be evaluated again")
+            print(headline(study, study.status()))
