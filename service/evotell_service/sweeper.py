@@ -53,7 +53,7 @@ class Sweeper:
 
     async def _redis_answers(self) -> bool:
         try:
-            await asyncio.wait_for(self._store.link.command("PING"), _PING_SECONDS)
+            await asyncio.wait_for(self._store.link.ping(), _PING_SECONDS)
         except (Unavailable, TimeoutError):
             return False
         return True

@@ -1,6 +1,7 @@
 """The service's way to Redis: a few connections that all its calls share."""
 
 import asyncio
+import time
 from collections.abc import AsyncIterator
 from contextlib import suppress
 from typing import Any, TypeAlias
@@ -12,7 +13,7 @@ from redis.asyncio.connection import AbstractConnection
 from redis.asyncio.sentinel import SentinelConnectionPool
 from redis.exceptions import NoScriptError
 
-from evotell_engine.errors import Unavailable
+from evotell_engine.errors import Error, Unavailable
 from evotell_store import keys
 from evotell_store.connection import TIMEOUT, RedisAddress
 from evotell_store.scripts import script, translate
@@ -23,6 +24,8 @@ _CONNECTIONS = 32  # writes that arrive together share one fsync
 _REPLICA_WAIT_MS = 5000
 _PING_SECONDS = 2.0
 _FOLLOW_SECONDS = 0.25
+_FRESH_SECONDS = 0.8  # Redis's shortest idle timeout is a second
+_PING = ("EXISTS", keys.FENCE)  # with a full disk, Redis refuses PING itself
 
 
 class AsyncRedis:
@@ -34,8 +37,9 @@ class AsyncRedis:
 
     def __init__(self, address: RedisAddress, *, replicas: int = 0) -> None:
         self._pool = address.async_pool()
+        self._embedded = address.is_embedded
         self._replicas = replicas
-        self._idle: list[AbstractConnection] = []
+        self._idle: list[tuple[AbstractConnection, float]] = []  # and since when
         self._made: WeakSet[AbstractConnection] = WeakSet()
         self._slots = asyncio.Semaphore(_CONNECTIONS)
 
@@ -43,7 +47,10 @@ class AsyncRedis:
         try:
             return await self._send(arguments)
         except (redis.RedisError, OSError) as error:
-            raise translate(error) from error
+            raise self._translate(error) from error
+
+    async def ping(self) -> None:
+        await self.command(*_PING)
 
     async def run(self, name: str, study: str, *arguments: Argument, durable: bool = False) -> Any:
         """Run a script on a study. If `durable`, wait until the replicas have its writes."""
@@ -55,7 +62,7 @@ class AsyncRedis:
             except NoScriptError:
                 return await self._send(("EVAL", code.source, *call), durable)
         except (redis.RedisError, OSError) as error:
-            raise translate(error, study) from error
+            raise self._translate(error, study) from error
 
     async def listen(self, channel: str) -> AsyncIterator[str | None]:
         """Yield None once subscribed, then each message. Raises when the connection is lost."""
@@ -89,16 +96,37 @@ class AsyncRedis:
 
     async def close(self) -> None:
         while self._idle:
-            await self._idle.pop().disconnect(nowait=True)
+            await self._idle.pop()[0].disconnect(nowait=True)
 
     def _new_connection(self) -> AbstractConnection:
         connection: AbstractConnection = self._pool.make_connection()
         self._made.add(connection)
         return connection
 
+    def _translate(self, error: redis.RedisError | OSError, study: str = "") -> Error:
+        if self._embedded and "NOREPLICAS" in str(error):  # see embedded/room.py
+            return Unavailable(
+                "the disk of the service's data folder is full: make room there, and work goes on"
+            )
+        return translate(error, study)
+
+    async def _take_idle(self) -> AbstractConnection | None:
+        """Redis or a firewall may have closed it, which must show before a script is sent."""
+        if not self._idle:
+            return None
+        connection, since = self._idle.pop()
+        if time.monotonic() - since > _FRESH_SECONDS:
+            try:
+                async with asyncio.timeout(_PING_SECONDS):
+                    await _round_trip(connection, _PING)
+            except (redis.RedisError, OSError):
+                await connection.disconnect(nowait=True)
+                return None
+        return connection
+
     async def _send(self, command: tuple[Argument, ...], durable: bool = False) -> Any:
         async with asyncio.timeout(TIMEOUT), self._slots:
-            connection = self._idle.pop() if self._idle else self._new_connection()
+            connection = await self._take_idle() or self._new_connection()
             try:
                 if not connection.is_connected:
                     await connection.connect()
@@ -113,7 +141,7 @@ class AsyncRedis:
                 raise
             finally:
                 if connection.is_connected:
-                    self._idle.append(connection)
+                    self._idle.append((connection, time.monotonic()))
 
     async def _replicate(self, connection: AbstractConnection) -> None:
         # WAIT covers this connection's writes, and a repeated request makes none of its own.
@@ -140,4 +168,5 @@ async def _next_message(connection: AbstractConnection) -> Any:
         return message
     # Silence may also mean a server that vanished without closing the connection.
     async with asyncio.timeout(_PING_SECONDS):
-        return await _round_trip(connection, ("PING",))
+        # Unlike PING, this is answered when the disk is full.
+        return await _round_trip(connection, ("UNSUBSCRIBE", keys.FENCE))

@@ -13,6 +13,7 @@ from redis.connection import parse_url
 from evotell_engine.errors import InvalidArgument, Unavailable
 from evotell_store.preflight import check_redis
 
+EMBEDDED_SOCKET = "evotell-valkey.sock"
 TIMEOUT = 10.0
 CONNECT_TIMEOUT = 2.0
 # Below the 1.5 seconds of a readiness check, which must get past a silent sentinel to the next.
@@ -75,6 +76,10 @@ class RedisAddress:
             ) from None
         except (redis.RedisError, OSError) as error:
             raise Unavailable(f"cannot reach Redis at {self}: {error}") from None
+
+    @property
+    def is_embedded(self) -> bool:
+        return self.url.endswith(f"/{EMBEDDED_SOCKET}")
 
     @property
     def _has_sentinels(self) -> bool:

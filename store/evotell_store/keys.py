@@ -9,6 +9,7 @@ STUDIES = "evotell:studies"
 WAKE_CHANNEL = "evotell:wake"
 DUE_CHANNEL = "evotell:due"
 FENCE = "evotell:fence"
+WARNING = "evotell:warning"  # for the status of every study
 QUEUE = "evotell"
 SEGMENT = 4096
 MAX_NAME_LENGTH = 128

@@ -16,13 +16,17 @@ def check_redis(client: redis.Redis, wait_replicas: int | None) -> list[str]:
         info = client.info()
     except redis.ResponseError:
         return ["Redis refuses INFO, so it is unknown whether it can evict keys or lose writes"]
-    if int(str(info["redis_version"]).split(".")[0]) < _OLDEST_SERVER:
-        raise InvalidArgument(f"Redis {info['redis_version']} is too old: evotell needs 7.0")
+    check_version(info)
     if info.get("cluster_enabled"):
         raise InvalidArgument("Redis Cluster is not supported: use one server, or Sentinel")
     if info.get("redis_mode", info.get("server_mode")) == "sentinel":
         raise InvalidArgument("this is a sentinel: name it as redis+sentinel://HOST:PORT/MASTER")
     return [*_eviction(info), *_persistence(client, info), *_replication(info, wait_replicas)]
+
+
+def check_version(info: Any) -> None:
+    if int(str(info["redis_version"]).split(".")[0]) < _OLDEST_SERVER:
+        raise InvalidArgument(f"Redis {info['redis_version']} is too old: evotell needs 7.0")
 
 
 def _eviction(info: Mapping[str, Any]) -> Iterator[str]:

@@ -50,6 +50,12 @@ def translate(error: redis.RedisError | OSError, study: str = "") -> Error:
         return refusal(refused[1], refused[2], study)
     if isinstance(error, redis.OutOfMemoryError):
         return Unavailable("Redis is full: raise its maxmemory or delete a study")
+    if "MISCONF" in str(error):
+        cause = str(error).partition("AOF file: ")[2] or "its last snapshot failed"
+        return Unavailable(
+            f"Redis cannot write to its disk, which may be full ({cause}): make room there, "
+            "and work goes on"
+        )
     if isinstance(error, redis.ReadOnlyError):
         return Unavailable("Redis is read-only: it is a replica, or is failing over")
     if isinstance(error, redis.TimeoutError | TimeoutError):

@@ -7,11 +7,12 @@ and stops every process; starting again on the same folder resumes every study.
 import argparse
 import asyncio
 import logging
+import os
 import signal
 import sys
 import tempfile
-from collections.abc import Coroutine
-from contextlib import ExitStack
+from collections.abc import Coroutine, Iterator
+from contextlib import ExitStack, contextmanager
 from dataclasses import fields
 from functools import partial
 from pathlib import Path
@@ -23,7 +24,7 @@ from evotell_cli import parent_watch
 from evotell_cli.flags import add_flag, add_switch, number_between, port
 from evotell_cli.logs import add_log_flags, start_logging
 from evotell_cli.supervisor import Child, running_workers, supervising
-from evotell_engine.errors import InvalidArgument
+from evotell_engine.errors import Conflict, InvalidArgument
 from evotell_service.server import serving
 from evotell_service.settings import Settings, is_loopback
 from evotell_service.tokens import Tokens
@@ -92,7 +93,7 @@ def _start_children(stack: ExitStack, arguments: argparse.Namespace) -> RedisAdd
         for warning in redis.probe(arguments.wait_replicas):
             log.warning(warning)
     else:
-        valkey = stack.enter_context(EmbeddedValkey(arguments.data_dir, arguments.fsync))
+        valkey = stack.enter_context(_embedded_valkey(arguments.data_dir, arguments.fsync))
         redis, children = valkey.address, [valkey]
     # Workers leave their metrics in this folder, to be served with the service's.
     folder = stack.enter_context(tempfile.TemporaryDirectory(prefix="evotell-metrics-"))
@@ -106,6 +107,14 @@ def _start_children(stack: ExitStack, arguments: argparse.Namespace) -> RedisAdd
     children += stack.enter_context(running_workers(arguments.workers, variables))
     stack.enter_context(supervising(children))
     return redis
+
+
+@contextmanager
+def _embedded_valkey(folder: Path, fsync: str) -> Iterator[EmbeddedValkey]:
+    with EmbeddedValkey(folder, fsync, partial(os.kill, os.getpid(), signal.SIGTERM)) as valkey:
+        yield valkey
+    if valkey.lost:
+        raise Conflict(f"stopped, since the data folder {folder} was moved, deleted or freed")
 
 
 async def _serve(settings: Settings, tokens: Tokens | None, redis: RedisAddress) -> None:

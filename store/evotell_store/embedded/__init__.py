@@ -1,0 +1,6 @@
+"""A private Valkey server that keeps its data in one folder, and the care of that folder."""
+
+from evotell_store.embedded.process import find_binary
+from evotell_store.embedded.server import EmbeddedValkey
+
+__all__ = ["EmbeddedValkey", "find_binary"]
