@@ -112,5 +112,8 @@ def _study_of_file(path: Path, arguments: argparse.Namespace, create: bool) -> I
         raise NotFound(
             f"{path} has not been run here; if its study is at a service, give --address"
         )
-    with connect(arguments) if arguments.address else study_dir.joining() as client:
+    watching = getattr(arguments, "watch", False)
+    with (
+        connect(arguments) if arguments.address else study_dir.joining(watching=watching) as client
+    ):
         yield file.create(client) if create else client.study(file.name)

@@ -1,6 +1,7 @@
-"""A whole service for the length of a `with` block."""
+"""A whole service that lives as long as its client."""
 
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -13,16 +14,22 @@ from evotell.client import Client
 from evotell_engine.errors import InvalidArgument, Unavailable
 
 _STOP_SECONDS = 60
+_open_folders: set[str] = set()
 
 
-@contextmanager
-def embedded(
-    data_dir: str | os.PathLike[str] | None = None, *, fsync: str = "always"
-) -> Iterator[Client]:
-    """Run `evotell serve` as a child process, and yield a client of it.
+class FolderInUse(Unavailable):
+    """Another service has the data folder."""
 
-    Studies are kept in `data_dir` and resume from there; without one, they are discarded. Other
-    processes on this machine can join at `client.address`, and a browser at `.dashboard_url`.
+
+def embedded(data_dir: str | os.PathLike[str] | None = None, *, fsync: str = "always") -> Client:
+    """Run `evotell serve` as a child process, and return a client of it.
+
+    The service stops when the client is closed: by `close()`, by leaving a `with` block, or at
+    exit. Other processes on this machine can join at `client.address`, and a browser at
+    `client.dashboard_url`.
+
+    Studies are kept in `data_dir` and resume from there; without one, they are discarded. `fsync`
+    is "always", or "everysec", which is faster and can lose a second's results in a power cut.
     """
     if sys.platform == "win32":
         raise InvalidArgument(
@@ -31,11 +38,31 @@ def embedded(
         )
     with ExitStack() as stack:
         if data_dir is None:
-            data_dir = stack.enter_context(tempfile.TemporaryDirectory(prefix="evotell-data-"))
-        address, dashboard_url = stack.enter_context(_service(os.fspath(data_dir), fsync))
-        client = stack.enter_context(Client(address, token="", tls=False))
-        client.dashboard_url = dashboard_url
-        yield client
+            data_dir = tempfile.mkdtemp(prefix="evotell-data-")
+            stack.callback(shutil.rmtree, data_dir, ignore_errors=True)
+        if (folder := os.path.realpath(data_dir)) in _open_folders:
+            raise FolderInUse(
+                f"the data folder {folder} is in use by this very program: go on with the client "
+                "that an earlier call returned, or close() it first"
+            )
+        _open_folders.add(folder)
+        stack.callback(_open_folders.discard, folder)
+        return _EmbeddedClient(*stack.enter_context(_service(folder, fsync)), stack)
+
+
+class _EmbeddedClient(Client):
+    def __init__(self, address: str, dashboard_url: str, service: ExitStack) -> None:
+        super().__init__(address, token="", tls=False)
+        self.dashboard_url = dashboard_url
+        self._service = service.pop_all()
+
+    def close(self) -> None:
+        """Give back the trials that it holds, and stop the service."""
+        try:
+            super().close()
+        finally:
+            if not self._transport.forked:
+                self._service.close()
 
 
 @contextmanager
@@ -71,16 +98,26 @@ def _service(data_dir: str, fsync: str) -> Iterator[tuple[str, str]]:
 
 def _await_addresses(output: IO[str]) -> tuple[str, str]:
     """Of gRPC and of the dashboard."""
-    last = "it gave no reason"
+    address, cause = "", "it gave no reason"
     for line in output:
         if line.startswith("listening on "):
-            return line.split()[-1], output.readline().split()[-1]
-        last = line.strip().removeprefix("evotell: ") or last
+            address = line.split()[-1]
+        elif line.startswith("dashboard at "):
+            return address, line.split()[-1]
+        else:
+            cause = line.strip().removeprefix("evotell: ") or cause
+            if not line.startswith("evotell: "):  # such as the report of a damaged folder
+                _show(line)
     output.close()
-    raise Unavailable(f"the embedded service did not start: {last}")
+    error = FolderInUse if " is in use by " in cause else Unavailable
+    raise error(f"the embedded service did not start: {cause}")
 
 
 def _forward(output: IO[str]) -> None:
     with output:
         for line in output:
-            print("evotell serve:", line, end="", file=sys.stderr)
+            _show(line)
+
+
+def _show(line: str) -> None:
+    print("evotell serve:", line, end="", file=sys.stderr)
