@@ -9,6 +9,7 @@ import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, suppress
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
@@ -56,7 +57,7 @@ def test_another_host_is_named_with_the_way_to_recover(tmp_path):
     (tmp_path / other.name).touch()
     with pytest.raises(evotell.Conflict, match="on node,7") as raised, EmbeddedValkey(tmp_path):
         pass
-    os.unlink(shlex.split(str(raised.value).partition("with: ")[2])[1])
+    Path(shlex.split(str(raised.value).partition("with: ")[2])[1]).unlink()
     with EmbeddedValkey(tmp_path) as valkey:
         assert valkey.running
 
@@ -146,7 +147,7 @@ def test_lost_results_are_counted_aloud_until_the_user_has_seen_it(folder, caplo
         assert f"Acknowledged results are missing: {60 - left} of 60 in 'wing'" in warning, kind
         assert warning in caplog.text
     assert opened(copy) == (left, warning)
-    os.unlink(shlex.split(warning.partition("warning: ")[2])[1])
+    Path(shlex.split(warning.partition("warning: ")[2])[1]).unlink()
     assert opened(copy) == (left, "")
 
 

@@ -51,7 +51,8 @@ class Repair:
             if not part.exists() or (".base." in part.name and not part.stat().st_size):
                 self._note(f"{part.name} was missing", harmless=_is_first_base(part))
                 self._drop(part)
-                return self.before_loading()
+                self.before_loading()
+                return
         if parts and ".incr." in parts[-1].name:
             self._cut_zeros(parts[-1])
 
@@ -71,7 +72,7 @@ class Repair:
         return True
 
     def after_loading(self, server_log: str) -> None:
-        if "AOF loaded anyway" in server_log:  # Valkey drops half a write by itself
+        if "loaded anyway" in server_log:  # Valkey drops half a write by itself
             log.warning("the append-only file ended in the middle of a write")
             self.dropped.append("the append-only file was cut short")
 
