@@ -11,8 +11,9 @@ from evotell_proto import evotell_pb2 as pb
 from evotell_service.dashboard.axes import count_axis, padded, parameter_axis, value_axis
 from evotell_service.dashboard.charts import Axis, Chart, Kind, Series
 from evotell_service.dashboard.formatting import number, shortened
+from evotell_service.dashboard.hypervolume import growth
 from evotell_service.dashboard.palette import RAMP
-from evotell_service.dashboard.sample import Sample
+from evotell_service.dashboard.sample import Sample, measure_names
 
 MOST_THREADS = 250
 # Where each band of ranks ends, as a share of the trials.
@@ -27,15 +28,20 @@ class Figures:
         self._status = overview.study.status
         # Of several improvements at one count, as from an import, the last stands.
         self._steps = list({step.evaluations: step for step in overview.improvements}.values())
-        dimension = len(definition.space)
-        self.sample = Sample.of(overview.sample, dimension)
+        self._names, self._linear = measure_names(definition.schema), linear
+        self._sign = next(iter(definition.schema.signs), 1)
+        self._front = Sample.of(overview.front_sample, definition).valued
+        self.sample = Sample.of(overview.sample, definition)
         failed = [trial for trial in overview.sample if trial.state == pb.TRIAL_STATE_FAILED]
-        self._failed = Sample.of([*failed, *overview.failed_sample], dimension)
+        self._failed = Sample.of([*failed, *overview.failed_sample], definition)
         found = [self._status.best] if self._status.HasField("best") else []
-        self._best = Sample.of(found, dimension).valued
-        values = [*self.sample.value, *self._best.value, *(step.value for step in self._steps)]
+        self._best = Sample.of(found, definition).valued
+        values = [*self.sample.value, *self._best.value, *self._front.value]
+        if len(self._names) == 1:  # with more, the steps are of the violation
+            values += [step.value for step in self._steps]
+        title = self._names[0] if definition.outputs else "Value"
         self.can_be_log = bool(value_axis("", values).floor)
-        self.values = value_axis("Value", values, linear=linear)
+        self.values = value_axis(title, values, linear=linear)
         self.has_zero = 0 in values
 
     def progress(self) -> Chart:
@@ -45,10 +51,40 @@ class Figures:
         target, values = self._definition.target, padded(self.values)
         if target is not None and values.low < target < values.high:
             series.append(Series("line", np.array([0, end]), np.full(2, target), "good", "target"))
-        x = count_axis("Evaluations", end)
-        return Chart(
-            "Best value", replace(x, low=-0.01 * x.high, high=1.02 * x.high), values, series
-        )
+        return Chart(f"Best {self._names[0]}", _evaluations_axis(end), values, series)
+
+    def front_progress(self) -> Chart:
+        """The front's hypervolume or, while no trial is feasible, the least violation."""
+        end = max(1, self._status.evaluations)
+        if not self._status.front.size:
+            y = value_axis("violation", [step.value for step in self._steps], linear=self._linear)
+            series = list(self._best_so_far(end))
+            return Chart("Least violation", _evaluations_axis(end), padded(y), series)
+        trials = self.sample[self.sample.violation == 0].joined(self._front)
+        trials, series = trials[~np.isnan(trials.measures).any(axis=1)], []
+        if len(trials):
+            used = self._used(trials)
+            x, shares = growth(used, trials.measures * self._definition.schema.signs)
+            series = [Series("steps", np.append(x, end), _held(shares), "accent", "hypervolume")]
+        y = Axis("Share of the present hypervolume", 0, 1.02, unit="share")
+        return Chart("Hypervolume", _evaluations_axis(end), y, series)
+
+    def front(self) -> Chart:
+        """The second objective against the first."""
+        feasible = self.sample.violation == 0
+        parts: list[tuple[Kind, Sample, str, str]] = [
+            ("rings", self.sample[~feasible].valued, "faint", "infeasible"),
+            ("dots", self.sample[feasible].valued, "faint", "trials"),
+            ("dots", self._front, "accent", "front"),
+        ]
+        series = [
+            Series(kind, trials.value, trials.measures[:, 1], color, name, trials.number)
+            for kind, trials, color, name in parts
+            if len(trials)
+        ]
+        second = [*self.sample.measures[:, 1], *self._front.measures[:, 1]]
+        y = value_axis(self._names[1], second, linear=self._linear)
+        return Chart("Front", padded(self.values), padded(y), series)
 
     def slice(self, column: int) -> Chart:
         """Value against one parameter. Later trials stand out more."""
@@ -58,11 +94,12 @@ class Figures:
             return Series(kind, trials.x[:, column], trials.value, color, trials=trials.number)
 
         ages = np.array_split(np.flatnonzero(valued.violation == 0), len(RAMP))
-        edge = values.low if self._definition.maximize else values.high
+        edge = values.low if self._sign < 0 else values.high
+        edges = np.full_like(self._failed.measures, edge)
         series = [
             marks("rings", valued[valued.violation > 0], "faint"),
             *(marks("dots", valued[rows], c) for rows, c in zip(ages, RAMP, strict=True)),
-            marks("ticks", replace(self._failed, value=np.full(len(self._failed), edge)), "bad"),
+            marks("ticks", replace(self._failed, measures=edges), "bad"),
             marks("star", self._best, "best"),
         ]
         return Chart(axis.title, padded(axis), values, [item for item in series if len(item.x)])
@@ -94,11 +131,15 @@ class Figures:
         name = self._definition.space.names[column]
         return parameter_axis(name, self._definition.space.parameters[name])
 
+    def _used(self, trials: Sample) -> Floats:
+        """The budget used by each trial's time. Earlier results have numbers but use none."""
+        imports = self.sample.number[self.sample.imported]
+        before = np.searchsorted(imports, trials.number, "right") / max(1, len(imports))
+        used: Floats = trials.number + 1 - np.round(before * self._status.imported)
+        return used.clip(0, self._status.evaluations)
+
     def _cloud(self) -> Iterator[Series]:
-        # Earlier results have numbers but use no budget.
-        imported = np.cumsum(self.sample.imported) / max(1, self.sample.imported.sum())
-        used = self.sample.number + 1 - np.round(imported * self._status.imported)
-        used = np.where(self.sample.imported, np.nan, used.clip(0, self._status.evaluations))
+        used = np.where(self.sample.imported, np.nan, self._used(self.sample))
         shown, feasible = ~np.isnan(self.sample.value + used), self.sample.violation == 0
         parts: dict[Kind, tuple[Bools, str]] = {
             "dots": (feasible, "trials"),
@@ -124,10 +165,14 @@ class Figures:
     def _bands(self) -> list[Sample]:
         trials = self.sample.valued
         trials = trials[:: max(1, -(-len(trials) // MOST_THREADS))]
-        scores = -trials.value if self._definition.maximize else trials.value
-        ranked = np.lexsort((scores, trials.violation))
+        ranked = np.lexsort((self._sign * trials.value, trials.violation))
         ends = [round(share * len(trials)) for share in _BANDS.values()]
         return [trials[rows] for rows in np.split(ranked, ends[:-1])]
+
+
+def _evaluations_axis(end: int) -> Axis:
+    axis = count_axis("Evaluations", end)
+    return replace(axis, low=-0.01 * axis.high, high=1.02 * axis.high)
 
 
 def _held(values: Floats) -> Floats:

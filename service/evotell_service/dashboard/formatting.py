@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from evotell_engine.results.schema import ResultSchema
 from evotell_engine.table import as_text
 
 NOTHING = "\N{EN DASH}"
@@ -15,6 +16,14 @@ def number(value: Any, digits: int = 6) -> str:
     if not isinstance(value, float):
         return as_text(value)
     return f"{value:.0f}" if 10**digits <= abs(value) < 1e7 else f"{value:.{digits}g}"
+
+
+def aim(schema: ResultSchema) -> str:
+    """Such as "minimize mass, maximize stiffness"."""
+    verbs = ["minimize" if sign > 0 else "maximize" for sign in schema.signs]
+    if not schema.named:
+        return verbs[0]
+    return ", ".join(map("{} {}".format, verbs, schema.objectives)) or "meet the limits"
 
 
 def count(amount: int, noun: str = "") -> str:

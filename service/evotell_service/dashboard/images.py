@@ -81,7 +81,11 @@ def image(report: Report, suffix: str) -> bytes:
 
 def _heading(report: Report) -> str:
     used = f"{report.status.evaluations:,} of {report.status.budget:,} evaluations"
-    best = f"best {formatting.number(report.best.value)}" if report.best else "no value yet"
+    best = f"best {formatting.number(report.value)}" if report.best else "no value yet"
+    if report.front:
+        best = f"a front of {formatting.count(report.front.size, 'trial')}"
+    elif report.best and not report.definition.schema.objectives:
+        best = f"least violation {formatting.number(report.value)}"
     flaw = " (infeasible)" if report.infeasible else ""
     return f"{formatting.shortened(report.name, 50)}: {best}{flaw} after {used}"
 
@@ -91,8 +95,9 @@ def _sections(report: Report) -> list[_Section]:
     key = "later trials are darker" + (", and red ticks failed" if report.status.failed else "")
     slice_notes = [key, report.sample_note, report.columns_note]
     return [
-        _Section("Best value against evaluations", report.progress_notes, progress, large=True),
-        _Section("Value against each parameter", slice_notes, report.slices),
+        _Section(report.progress_title, report.progress_notes, progress, large=True),
+        _Section(report.front_title, [report.sample_note], report.fronts, large=True),
+        _Section(report.slices_title, slice_notes, report.slices),
         _Section("Parallel coordinates", [report.threads_note], report.parallels, large=True),
         _Section("Adaptation", ["against evaluations"], report.adaptation),
     ]

@@ -76,6 +76,7 @@ def _environment() -> jinja2.Environment:
     )
     for word in (
         formatting.number,
+        formatting.aim,
         formatting.count,
         formatting.percent,
         formatting.duration,

@@ -14,7 +14,7 @@ from evotell_service.dashboard import formatting
 from evotell_service.dashboard.adaptation import adaptation_charts
 from evotell_service.dashboard.axes import parameter_axis
 from evotell_service.dashboard.figures import MOST_THREADS, Figures
-from evotell_service.dashboard.sample import violation
+from evotell_service.dashboard.sample import measure_names, measures_of, violation
 
 PARAMETERS_A_PAGE = 12
 _MOST_LISTED = 200
@@ -26,6 +26,13 @@ class BestParameter(NamedTuple):
     value: Any
     share: float | None  # how far it lies from the lower bound to the upper
     bounds: str
+
+
+def best_of(status: pb.Status) -> pb.Trial | None:
+    """With several objectives there is one only while no trial is feasible."""
+    if status.front.HasField("least_violation"):
+        return status.front.least_violation
+    return status.best if status.HasField("best") else None
 
 
 class Report:
@@ -43,14 +50,20 @@ class Report:
         self.name, self.status = overview.study.name, overview.study.status
         self.state = STUDY_STATES.word[self.status.state]
         self.finish_reason = FINISH_REASONS.word[self.status.finish_reason]
-        self.best = self.status.best if self.status.HasField("best") else None
+        self.front = self.status.front if self.status.HasField("front") else None
+        self.best = best_of(self.status)
+        self.names = measure_names(definition.schema)
+        self.value = measures_of(self.best, definition.schema)[0] if self.best else None
         self.params = definition.space.params(self.best.x) if self.best else {}
-        self.infeasible = violation(self.status.best.constraints) > 0
+        self.infeasible = bool(self.best and violation(self.best) > 0)
 
         figures = self.figures = Figures(overview, definition, linear=linear)
-        groups = range(0, len(columns) if self.best else 0, PARAMETERS_A_PAGE)
-        self.progress = figures.progress() if self.best else None
-        self.slices = list(map(figures.slice, columns)) if self.best else []
+        found = bool(self.best or self.status.front.size)
+        groups = range(0, len(columns) if found else 0, PARAMETERS_A_PAGE)
+        progress = figures.front_progress if self.front else figures.progress
+        self.progress = progress() if found else None
+        self.fronts = [figures.front()] if self.front and found else []
+        self.slices = list(map(figures.slice, columns)) if found else []
         self.parallels = [figures.parallel(columns[at : at + PARAMETERS_A_PAGE]) for at in groups]
         self.adaptation = adaptation_charts(overview.adaptation)
 
@@ -58,9 +71,28 @@ class Report:
         return (self.overview.read_time.ToMilliseconds() - time.ToMilliseconds()) / 1000
 
     @property
+    def progress_title(self) -> str:
+        if self.front:
+            return f"{'Hypervolume' if self.front.size else 'Least violation'} against evaluations"
+        return f"{self.value_title} against evaluations"
+
+    @property
+    def value_title(self) -> str:
+        return f"Best {self.names[0]}" if self.definition.schema.objectives else "Least violation"
+
+    @property
+    def front_title(self) -> str:
+        return f"Front: {self.names[1]} against {self.names[0]}" if self.front else ""
+
+    @property
+    def slices_title(self) -> str:
+        return f"{self.figures.values.title} against each parameter"
+
+    @property
     def since_improvement(self) -> int:
         """Evaluations since the best value was first reached. An equal one may replace it."""
-        steps = self.overview.improvements
+        if not (steps := self.overview.improvements):
+            return 0
         last = steps[-1].value, steps[-1].feasible
         first = next(step for step in steps if (step.value, step.feasible) == last)
         return max(0, self.status.evaluations - first.evaluations)
@@ -89,6 +121,9 @@ class Report:
 
     @property
     def progress_notes(self) -> list[str]:
+        if self.front:
+            estimated = self.front.size and self.overview.sampled
+            return [f"of a sample of the front and {self.sample_note}"] if estimated else []
         floor = self.figures.values.floor
         zero = f", with 0 drawn at {formatting.number(floor, 2)}" if self.figures.has_zero else ""
         notes = [f"log scale{zero}"] if floor else []

@@ -7,6 +7,9 @@ from typing import Any
 import numpy as np
 
 from evotell_engine.arrays import Bools, Floats
+from evotell_engine.definition import Definition
+from evotell_engine.results.results import total_violation
+from evotell_engine.results.schema import ResultSchema
 from evotell_proto import evotell_pb2 as pb
 
 
@@ -14,18 +17,20 @@ from evotell_proto import evotell_pb2 as pb
 class Sample:
     number: Floats
     x: Floats  # (trials, parameters)
-    value: Floats  # NaN unless complete and finite
+    measures: Floats  # (trials, measures); NaN unless complete and finite
     violation: Floats
     imported: Bools
 
     @classmethod
-    def of(cls, trials: Sequence[pb.Trial], dimension: int) -> "Sample":
-        values = np.array([t.value if t.HasField("value") else np.nan for t in trials])
+    def of(cls, trials: Sequence[pb.Trial], definition: Definition) -> "Sample":
+        schema, count = definition.schema, len(trials)
+        measures = np.array([measures_of(trial, schema) for trial in trials])
+        measures = measures.reshape(count, len(measure_names(schema)))
         return cls(
             number=np.array([t.number for t in trials], float),
-            x=np.array([t.x[:] for t in trials]).reshape(len(trials), dimension),
-            value=np.where(np.isfinite(values), values, np.nan),
-            violation=np.array([violation(t.constraints) for t in trials], float),
+            x=np.array([t.x[:] for t in trials]).reshape(count, len(definition.space)),
+            measures=np.where(np.isfinite(measures), measures, np.nan),
+            violation=np.array(list(map(violation, trials)), float),
             imported=np.array([t.origin == pb.ORIGIN_IMPORTED for t in trials], bool),
         )
 
@@ -35,10 +40,34 @@ class Sample:
     def __getitem__(self, rows: Any) -> "Sample":
         return Sample(*(column[rows] for column in vars(self).values()))
 
+    def joined(self, other: "Sample") -> "Sample":
+        return Sample(
+            *map(np.concatenate, zip(vars(self).values(), vars(other).values(), strict=True))
+        )
+
+    @property
+    def value(self) -> Floats:
+        """What a plot with room for one measure shows."""
+        return self.measures[:, 0]
+
     @property
     def valued(self) -> "Sample":
         return self[~np.isnan(self.value)]
 
 
-def violation(constraints: Sequence[float]) -> float:
-    return sum(value for value in constraints if value > 0) if constraints else 0
+def measure_names(schema: ResultSchema) -> Sequence[str]:
+    """What trials are compared by: the objectives, or without any the violation."""
+    return schema.objectives or ("violation",)
+
+
+def measures_of(trial: pb.Trial, schema: ResultSchema) -> Sequence[float]:
+    if trial.state != pb.TRIAL_STATE_COMPLETE:
+        return [np.nan] * len(measure_names(schema))
+    if not schema.objectives:
+        return [trial.violation]
+    return trial.objectives[:] or [trial.value]
+
+
+def violation(trial: pb.Trial) -> float:
+    # A service of the first release sends only the constraints.
+    return float(total_violation(trial.constraints[:])) if trial.constraints else trial.violation
