@@ -57,6 +57,11 @@ def connect(arguments: argparse.Namespace) -> Client:
     return Client(**_endpoint(arguments), retry_for=arguments.retry_for)
 
 
+def address_flags(arguments: argparse.Namespace) -> list[str]:
+    """For a command that this one advises."""
+    return ["--address", arguments.address] if arguments.address else []
+
+
 def study_file_of(arguments: argparse.Namespace) -> Path | None:
     """A study's name has no slash, and is taken for a file only if there is one."""
     path = Path(arguments.name)
@@ -116,4 +121,4 @@ def _study_of_file(path: Path, arguments: argparse.Namespace, create: bool) -> I
     with (
         connect(arguments) if arguments.address else study_dir.joining(watching=watching) as client
     ):
-        yield file.create(client) if create else client.study(file.name)
+        yield file.create(client, address_flags(arguments)) if create else client.study(file.name)

@@ -3,6 +3,7 @@
 import argparse
 import math
 import os
+import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Any
@@ -65,6 +66,18 @@ def seconds(text: str) -> float:
         if 0 <= float(text) < math.inf:
             return float(text)
     raise argparse.ArgumentTypeError(f"expected 0 or more seconds, got {text!r}")
+
+
+def duration(text: str) -> float:
+    """Seconds, from text such as 90, 45m, 1h30m or 1:30:00."""
+    number, word = r"(\d+(?:\.\d+)?)", text.strip().lower()
+    if clock := re.fullmatch(r"(\d+):([0-5]\d):([0-5]\d)", word):
+        word = "{}h{}m{}s".format(*clock.groups())
+    parts = re.fullmatch(rf"(?:{number}d)?(?:{number}h)?(?:{number}m(?:in)?)?(?:{number}s?)?", word)
+    if not (word and parts):
+        raise argparse.ArgumentTypeError(f"expected a time such as 90s, 45m or 8h, got {text!r}")
+    units = 86400, 3600, 60, 1
+    return sum(float(part or 0) * unit for part, unit in zip(parts.groups(), units, strict=True))
 
 
 def _variable(flag: str) -> str:

@@ -16,6 +16,7 @@ from evotell_engine.errors import Error, Unavailable
 # Only the module of the command that runs is imported, which keeps `evotell tell` quick.
 COMMANDS = {
     "demo": "solve two problems through the whole stack",
+    "try": "run a study file's command once, and show what is read from it",
     "run": "run a study file's command for each trial",
     "create": "create a study file's study at a service",
     "ask": "take trials to evaluate",

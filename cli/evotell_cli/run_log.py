@@ -4,53 +4,72 @@ import os
 import shlex
 import sys
 import textwrap
-import threading
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
+import numpy as np
 from tqdm import tqdm
 
-from evotell.evaluation.loop import Evaluation
+from evotell.evaluation.evaluator import Evaluation
 from evotell.runner.evaluator import AttemptFailed
 from evotell.runner.settings import Settings
-from evotell.trial import Trial
+from evotell.trial import Trial, finished_trial
+from evotell_cli.outputs import rounded
 from evotell_cli.terminal import printable
+from evotell_engine.results.results import Results
+from evotell_engine.results.schema import ResultSchema
 
 
 class RunLog:
-    def __init__(self) -> None:
-        self.has_bar = sys.stderr.isatty()
-        # By thread. A job takes no trial before its last result is acknowledged.
-        self._latest: dict[int, list[str]] = {}
+    def __init__(self, schema: ResultSchema) -> None:
+        self.has_bar, self._schema = sys.stderr.isatty(), schema
 
     def observe(self, trial: Trial, evaluation: Evaluation) -> None:
         if isinstance(error := evaluation.error, AttemptFailed):
-            say(f"trial {trial.id} failed: {printable(error.cause)}; see {_short(error.folder)}")
-            return
-        numbers = [str(number) for number in (evaluation.value, *evaluation.constraints)]
-        self._latest[threading.get_ident()] = [trial.id, *numbers]
-        if not self.has_bar:
-            say(f"trial {trial.id}: {' '.join(numbers)}")
+            say(
+                f"trial {trial.id} failed: {printable(error.cause)}; see {short_path(error.folder)}"
+            )
+        elif not self.has_bar:
+            say(f"trial {trial.id}: {self._summary(trial, np.array([evaluation.row]))}")
 
-    def rescue(self, study_file: Path, address: str | None) -> None:
-        """Each of these may have taken hours, and telling one twice does no harm."""
-        if self._latest:
+    def rescue(self, trials: Sequence[Trial], study_file: Path, flags: Sequence[str]) -> None:
+        """For results that are neither acknowledged nor on the disk. Each may have taken hours."""
+        if complete := [trial for trial in trials if trial.state == "complete"]:
             say("These results may not have reached the service. Once it is back, run:")
-        for result in list(self._latest.values()):
-            where = ["--address", address] if address else []
-            say("  " + command_line(["tell", str(study_file), *result, *where]))
+        for trial in complete:
+            say(
+                "  " + command_line(["tell", str(study_file), trial.id, *self._told(trial), *flags])
+            )
+
+    def _summary(self, trial: Trial, rows: np.ndarray) -> str:
+        schema = self._schema
+        if not schema.named:
+            return " ".join(map(str, rows[0].tolist()))
+        done = finished_trial(trial, Results.of(schema, schema.computed(trial.x[None], rows)), 0)
+        facts = [
+            f"{n} {rounded(v)}" for n, v in zip(schema.objectives, done.objectives, strict=True)
+        ]
+        if schema.shape.constraints:
+            facts.append("feasible" if done.feasible else f"violation {rounded(done.violation)}")
+        return ", ".join(facts)
+
+    def _told(self, trial: Trial) -> list[str]:
+        if not self._schema.named:
+            return [str(number) for number in (trial.value, *trial.constraints)]
+        told = (item for item in trial.outputs.items() if item[0] not in self._schema.formulas)
+        return [f"{name}={','.join(map(str, np.ravel(value).tolist()))}" for name, value in told]
 
 
-def diagnosis(failure: AttemptFailed, settings: Settings) -> str:
-    cause = printable(failure.cause)
-    lines = [f"evotell: every attempt of this run has failed. The first: {cause}"]
-    if failure.stderr:
-        stderr = "\n".join(map(printable, failure.stderr.expandtabs().splitlines()))
-        lines += ["Its standard error ends:", textwrap.indent(stderr, "  ")]
+def failure_lines(failure: AttemptFailed, settings: Settings) -> list[str]:
+    """What helps to find the cause."""
+    lines = []
+    if failure.stream:
+        words = "\n".join(map(printable, failure.last_words.expandtabs().splitlines()))
+        lines += [f"Its {failure.stream} ends:", textwrap.indent(words, "  ")]
     for word in settings.out_of_reach():
         lines.append(f'The command runs in a fresh folder, so write "{{study_dir}}/{word}".')
-    lines.append(f"Its files are in {_short(failure.folder)}. Mend the cause and run again.")
-    return "\n".join(lines)
+    return [*lines, f"Its files are in {short_path(failure.folder)}."]
 
 
 def command_line(words: list[str], token: str | None = None) -> str:
@@ -68,5 +87,5 @@ def say(text: str) -> None:
         tqdm.write(text + "\n", file=sys.stderr, end="")
 
 
-def _short(path: Path) -> Path:
+def short_path(path: Path) -> Path:
     return path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path

@@ -1,20 +1,21 @@
-"""A study's status for people and for scripts."""
+"""A study's progress and what it has found, for people to read."""
 
 import argparse
 import json
+from collections.abc import Mapping
 from typing import Any
 
-from evotell.status import Status
+from evotell.status import Front, Status
 from evotell.study import Study
 from evotell.trial import Trial
-from evotell_cli.terminal import aligned, printable
-from evotell_engine.table import Row, as_text, json_number, record
+from evotell_cli.fronts import extreme_lines, trial_lines
+from evotell_cli.outputs import output_lines, rounded
+from evotell_cli.terminal import aligned, counted, printable
+from evotell_engine.definition import Definition
+from evotell_engine.table import as_text
+from evotell_proto.status_json import status_json, unreadable_json
 
-_ENDINGS = {
-    "budget": "the budget is used up",
-    "target": "the target is met",
-    "exhausted": "every point has been tried",
-}
+_NOT_FEASIBLE = "no trial is feasible, and this one comes closest"
 
 
 def report(study: Study, arguments: argparse.Namespace) -> None:
@@ -24,25 +25,13 @@ def report(study: Study, arguments: argparse.Namespace) -> None:
 
 
 def status_data(study: Study, status: Status) -> dict[str, Any]:
-    counts = ("budget", "evaluations", "failed", "running", "waiting", "imported")
-    return {
-        "name": study.name,
-        "state": status.state,
-        "reason": status.reason,
-        **{name: getattr(status, name) for name in counts},
-        "best": status.best and record(Row.of(status.best), study.definition),
-        "algorithm": study.definition.algorithm,
-        "seed": study.definition.seed,
-        "maximize": study.definition.maximize,
-        "synchronous": study.definition.synchronous,
-        "created": as_text(status.created),
-        "last_result": as_text(status.last_result) or None,
-        "adaptation": {name: json_number(value) for name, value in status.adaptation.items()},
-    }
+    if status.state == "unreadable":
+        return unreadable_json(study.name, status.reason)
+    return status_json(study.name, status.message, study.definition)
 
 
 def headline(study: Study, status: Status) -> str:
-    reason = _ENDINGS.get(status.reason, printable(status.reason))
+    reason = _reason(study.definition, status)
     counts = {"failed": status.failed, "running": status.running, "imported": status.imported}
     return (
         f"{study.name}: {status.state}{f' ({reason})' * bool(reason)}, "
@@ -53,17 +42,52 @@ def headline(study: Study, status: Status) -> str:
 
 
 def result_lines(study: Study, status: Status, listed: bool = False) -> list[str]:
-    """What the study has found so far, to go below its `headline`."""
-    return best_lines(status.best)
-
-
-def best_lines(best: Trial | None) -> list[str]:
-    if best is None:
-        return ["no result yet"]
-    verdict = "" if best.feasible else "; no trial is feasible, and this one comes closest"
-    rows = [(name, f"= {printable(as_text(value))}") for name, value in best.params.items()]
-    lines = [f"best value {best.value} (trial {best.id}{verdict})"]
-    lines += [f"  {line}" for line in aligned(rows, gap=" ")]
-    if best.constraints:
-        lines.append(f"constraints {' '.join(map(str, best.constraints))}")
+    """What goes below the `headline`. With `listed`, a front's trials are fetched and shown too."""
+    lines = [f"WARNING: {printable(status.warning)}"] if status.warning else []
+    if status.front and status.front.size:
+        return lines + _front_lines(study, status.front, listed)
+    if not (trial := status.front.least_violation if status.front else status.best):
+        return [*lines, "no result yet"]
+    lines += [_caption(trial, study.definition), *parameter_lines(trial.params)]
+    if trial.constraints:
+        lines.append(f"constraints {' '.join(map(str, trial.constraints))}")
+    if study.definition.outputs:
+        lines += ["outputs", *output_lines(study.definition, trial.outputs, status.margins)]
+    if (advice := status.recommendation) and advice.estimated:
+        lines.append("recommended, as the best result may be luck: the estimated optimum")
+        lines += parameter_lines(advice.params)
     return lines
+
+
+def _reason(definition: Definition, status: Status) -> str:
+    patience = counted(definition.patience or 0, "result")
+    endings = {
+        "budget": "the budget is used up",
+        "target": "the target is met" if definition.schema.objectives else "the limits are met",
+        "exhausted": "every point has been tried",
+        "stalled": f"stalled: no improvement in {patience}",
+    }
+    return endings.get(status.reason, printable(status.reason))
+
+
+def _caption(trial: Trial, definition: Definition) -> str:
+    objectives = definition.schema.objectives
+    if len(objectives) == 1:
+        verdict = "" if trial.feasible else f"; {_NOT_FEASIBLE}"
+        return f"best {objectives[0]} {trial.value} (trial {trial.id}{verdict})"
+    if trial.feasible:
+        return f"every limit is met (trial {trial.id})"
+    closest = f"least violation {rounded(trial.violation)} (trial {trial.id}; {_NOT_FEASIBLE})"
+    return "the front is empty; " * bool(objectives) + closest
+
+
+def parameter_lines(params: Mapping[str, Any]) -> list[str]:
+    rows = [(name, f"= {printable(as_text(value))}") for name, value in params.items()]
+    return [f"  {line}" for line in aligned(rows, gap=" ")]
+
+
+def _front_lines(study: Study, front: Front, listed: bool) -> list[str]:
+    schema = study.definition.schema
+    heading = f"front of {counted(front.size, 'trial')}, which `evotell export --front` writes"
+    trials = trial_lines(study.front(vectors=False), schema) if listed else []
+    return [heading, *extreme_lines(front, schema), *trials]

@@ -23,6 +23,7 @@ class StudyDir:
         self.folder = study_file.with_name(study_file.stem + HOME_SUFFIX)
         self.data = self.folder / "data"
         self.attempts = self.folder / "attempts"
+        self.journal = self.folder / "journal"
         self._notice = Notice(self.folder, self.data)
         self._patient_until = 0.0
 

@@ -21,12 +21,12 @@ if TYPE_CHECKING:
     from evotell.embedding import embedded
     from evotell.minimizing import Result, minimize
     from evotell.optimizer import Optimizer
-    from evotell.status import Status
+    from evotell.status import Recommendation, Status
     from evotell.study import Study
     from evotell.trial import Trial
     from evotell_engine.registry import algorithms
     from evotell_engine.results.output import Output
-    from evotell_engine.space import Categorical, Integer, Real
+    from evotell_engine.space import Categorical, Integer, Ordered, Real
 
 __all__ = [
     "AsyncClient",
@@ -39,8 +39,10 @@ __all__ = [
     "InvalidArgument",
     "NotFound",
     "Optimizer",
+    "Ordered",
     "Output",
     "Real",
+    "Recommendation",
     "Result",
     "Status",
     "Study",
@@ -63,8 +65,10 @@ _HOMES = {
     "Client": "evotell.client",
     "Integer": "evotell_engine.space",
     "Optimizer": "evotell.optimizer",
+    "Ordered": "evotell_engine.space",
     "Output": "evotell_engine.results.output",
     "Real": "evotell_engine.space",
+    "Recommendation": "evotell.status",
     "Result": "evotell.minimizing",
     "Status": "evotell.status",
     "Study": "evotell.study",

@@ -16,10 +16,10 @@ from evotell.rpc.transport import Transport
 from evotell.study import Study
 from evotell_engine.checks import shown
 from evotell_engine.definition import Definition
-from evotell_engine.errors import InvalidArgument
+from evotell_engine.errors import Error, InvalidArgument
 from evotell_proto import evotell_pb2 as pb
-from evotell_proto.definitions import encode_definition
-from evotell_proto.limits import DEFAULT_LEASE_SECONDS
+from evotell_proto.definitions import create_request, creation_error
+from evotell_proto.limits import DEFAULT_LEASE_SECONDS, PROTOCOL
 
 
 class Client:
@@ -97,10 +97,14 @@ class Client:
     ) -> Study:
         """Create a study, or open the one of that name, so that running a script again resumes it.
 
-        `bounds` is a list of (low, high) pairs, or a dict from name to a pair, `Real`, `Integer`
-        or `Categorical`. `constraints` is how many come with each value. Raises `Conflict` if the
-        study exists with other arguments; `lease` aside, they are compared as first given, and
-        the budget may be the first or the current one.
+        `bounds` is a list of (low, high) pairs, or a dict from name to a pair, `Real`, `Integer`,
+        `Ordered` or `Categorical`. `outputs` leads from a name to an `Output`, and replaces
+        `maximize` and `constraints`, which is how many come with each value. `rules`, such as
+        "a + b <= 1", hold for every trial. `digits` rounds proposed reals. With `patience`, the
+        study finishes after that many results without a better one.
+
+        Raises `Conflict` if the study exists with other arguments; `lease` aside, they are compared
+        as first given, and the budget may be the first or the current one.
         """
         definition = Definition(
             bounds,
@@ -119,17 +123,19 @@ class Client:
             patience,
         )
         check_lease(lease)
-        message = encode_definition(definition, lease)
-        request = pb.CreateStudyRequest(name=_name(name), definition=message)
-        return self._open(self._transport.write("CreateStudy", request).study)
+        request = create_request(_name(name), definition, lease)
+        try:
+            return self._open(self._transport.write("CreateStudy", request).study)
+        except Error as error:
+            raise creation_error(error, definition) from None
 
     def study(self, name: str) -> Study:
-        request = pb.GetStudyRequest(study=_name(name))
+        request = pb.GetStudyRequest(study=_name(name), protocol=PROTOCOL)
         return self._open(self._transport.call("GetStudy", request).study)
 
     def studies(self) -> list[Study]:
         """Every study, in the order of their names."""
-        pages = self._transport.pages("ListStudies", pb.ListStudiesRequest())
+        pages = self._transport.pages("ListStudies", pb.ListStudiesRequest(protocol=PROTOCOL))
         return [self._open(message) for page in pages for message in page.studies]
 
     def backup(self, file: transfer.BackupFile, names: Iterable[str] | None = None) -> list[str]:

@@ -1,37 +1,46 @@
 """`minimize`: the whole loop in one call, in the caller's process."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+import math
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from evotell.optimizer import Optimizer
+from evotell.status import Recommendation
+from evotell.trial import Trial
 from evotell_engine.arrays import Floats
-from evotell_engine.checks import float_array, shown
-from evotell_engine.errors import InvalidArgument
-from evotell_engine.space import Space
+from evotell_engine.told.results import read_returned
 
 _MESSAGES = {
     "target": "the target was met",
     "budget": "the budget is used up",
     "exhausted": "every point of the space was evaluated",
-    None: "stopped by the callback",
+    "stalled": "no result was better within the patience",
 }
 
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """The best point that `minimize` found. If every evaluation failed, `x` and `fun` are NaN."""
+    """The best point that `minimize` found. If every evaluation failed, `x` and `fun` are NaN.
+
+    With several objectives, `x` and `fun` have a row for each trial of the `front`. With none,
+    `fun` is NaN.
+    """
 
     x: Floats
-    fun: float
+    fun: Any
     nfev: int
     params: dict[str, Any]
     constraints: tuple[float, ...]
     success: bool  # the point is feasible, and meets the target if there was one
     message: str
     seed: int | None  # repeats the run
+    outputs: dict[str, Any] = field(default_factory=dict)
+    front: list[Trial] = field(default_factory=list, repr=False)
+    recommendation: Recommendation | None = field(default=None, repr=False)
 
 
 def minimize(
@@ -49,17 +58,21 @@ def minimize(
     x0: Any = None,
     vectorized: bool = False,
     callback: Callable[[Optimizer], bool | None] | None = None,
+    outputs: Mapping[str, Any] | None = None,
+    rules: Sequence[str] = (),
+    digits: int | None = None,
+    patience: int | None = None,
 ) -> Result:
     """Call `fn` at most `budget` times, and return the best point.
 
     `fn` gets an array if the bounds are a list, and a dict if they are named; with `vectorized`,
-    an (n, D) array or a list of dicts. It returns the value, or `(value, constraints)` if there
-    are any. NaN marks a failed evaluation, and an exception ends the run. `x0` is one or more
-    points to try first. `callback` is called after each batch, and stops the run by returning True.
+    an (n, D) array or a list of dicts. It returns the value, `(value, constraints)` if there are
+    any, or a mapping of `outputs`. NaN marks a failed evaluation. An exception ends the run, and
+    has the result so far as `.result`. `x0` is one or more points to try first. `callback` is
+    called after each batch, and stops the run by returning True.
     """
-    space = Space(bounds)
     optimizer = Optimizer(
-        space,
+        bounds,
         budget=budget,
         algorithm=algorithm,
         options=options,
@@ -68,72 +81,77 @@ def minimize(
         target=target,
         constraints=constraints,
         noisy=noisy,
+        outputs=outputs,
+        rules=rules,
+        digits=digits,
+        patience=patience,
     )
     if x0 is not None:
         optimizer.add(x0)
-    objective = _Objective(fn, constraints, target, -1 if maximize else 1)
-    evaluate = objective.at_once if vectorized else objective.one_by_one
-    while len(rows := optimizer.ask()):
-        values, limits = evaluate([space.params(row) for row in rows] if space.named else rows)
-        optimizer.tell(values, constraints=limits)
-        if callback is not None and callback(optimizer):
-            break
-    return _result(optimizer, space, has_target=target is not None)
-
-
-@dataclass(frozen=True)
-class _Objective:
-    fn: Callable[[Any], Any]
-    constraints: int
-    target: float | None
-    sign: int
-
-    def at_once(self, points: Any) -> tuple[Any, Any]:
-        outcome = self.fn(points)
-        if not self.constraints:
-            return outcome, None
-        if not isinstance(outcome, tuple | list) or len(outcome) != 2:
-            raise InvalidArgument(
-                f"with constraints, fn must return (value, constraints); got {shown(outcome)}"
-            )
-        return outcome[0], outcome[1]
-
-    def one_by_one(self, points: Any) -> tuple[Any, Any]:
-        """Stops at a point that meets the target, since any further evaluation would be wasted."""
-        values, rows = [], []
-        for point in points:
-            value, row = self._single(point)
-            values.append(value)
-            rows.append(row)
-            if self._meets_target(value) and all(item <= 0 for item in row):
+    try:
+        while len(points := optimizer.ask()):
+            (_at_once if vectorized else _one_by_one)(optimizer, fn, points)
+            if callback is not None and callback(optimizer):
                 break
-        return values, rows
-
-    def _single(self, point: Any) -> tuple[float, list[float]]:
-        value, row = self.at_once(point)
-        number = value if isinstance(value, float) else _numbers(value, 1, "value")[0]
-        return number, _numbers(row, self.constraints, "constraints") if self.constraints else []
-
-    def _meets_target(self, value: float) -> bool:
-        return self.target is not None and -np.inf < self.sign * value <= self.sign * self.target
+    except BaseException as error:
+        with suppress(AttributeError):
+            result = _result(optimizer, f"stopped by {type(error).__name__}")
+            error.result = result  # type: ignore[attr-defined]
+        raise
+    return _result(optimizer, "stopped by the callback")
 
 
-def _numbers(returned: Any, count: int, what: str) -> list[float]:
-    numbers = float_array(returned, f"the objective's {what}")
-    if numbers.size != count:
-        raise InvalidArgument(f"the objective must return {count} {what}, got {shown(returned)}")
-    return list(numbers.flat)
+def _arguments(optimizer: Optimizer, points: Floats) -> Any:
+    named = optimizer.definition.space.named
+    return list(map(optimizer.params, points)) if named else points.copy()
 
 
-def _result(optimizer: Optimizer, space: Space, *, has_target: bool) -> Result:
-    best, nfev = optimizer.best(), optimizer.evaluations
-    if best is None or best.value is None:
-        nowhere = np.full(len(space), np.nan)
-        return Result(
-            nowhere, np.nan, nfev, {}, (), False, "every evaluation failed", optimizer.seed
-        )
-    success = best.feasible and (optimizer.reason == "target" or not has_target)
-    message = _MESSAGES[optimizer.reason] + ("" if best.feasible else "; no point was feasible")
+def _at_once(optimizer: Optimizer, fn: Callable[[Any], Any], points: Floats) -> None:
+    returned = fn(_arguments(optimizer, points))
+    rows = read_returned(optimizer.definition.schema, returned, len(points)).whole()
+    optimizer._settle(optimizer._judge(points, rows))
+
+
+def _one_by_one(optimizer: Optimizer, fn: Callable[[Any], Any], points: Floats) -> None:
+    """Stops at a point that meets the target, since any further evaluation would be wasted."""
+    schema, rows = optimizer.definition.schema, list[Any]()
+    plain = schema.width == 1 and not schema.named
+    try:
+        for index, argument in enumerate(_arguments(optimizer, points)):
+            returned = fn(argument)
+            fast = plain and isinstance(returned, float)
+            rows.append([returned] if fast else read_returned(schema, returned, 1).whole()[0])
+            if schema.target_loss is not None:
+                latest = optimizer._judge(points[index:], np.array(rows[-1:]))
+                if latest.on_target[0]:
+                    break
+    finally:
+        if rows:
+            optimizer._settle(optimizer._judge(points, np.array(rows)))
+
+
+def _result(optimizer: Optimizer, interruption: str) -> Result:
+    definition, nfev, seed = optimizer.definition, optimizer.evaluations, optimizer.seed
+    message = _MESSAGES[optimizer.reason] if optimizer.reason else interruption
+    if (count := len(definition.schema.objectives)) > 1:
+        front = optimizer.front()
+        x = np.reshape([trial.x for trial in front], (-1, len(definition.space)))
+        fun = np.reshape([trial.objectives for trial in front], (-1, count))
+        message += "" if front else "; no point was feasible"
+        return Result(x, fun, nfev, {}, (), bool(front), message, seed, front=front)
+    if (best := optimizer.best()) is None:
+        nowhere = np.full(len(definition.space), np.nan)
+        message = "every evaluation failed" if nfev else message
+        return Result(nowhere, np.nan, nfev, {}, (), False, message, seed)
     return Result(
-        best.x, best.value, nfev, best.params, best.constraints, success, message, optimizer.seed
+        x=best.x,
+        fun=math.nan if best.value is None else best.value,
+        nfev=nfev,
+        params=best.params,
+        constraints=best.constraints,
+        success=best.feasible and (optimizer.reason == "target" or definition.target is None),
+        message=message + ("" if best.feasible else "; no point was feasible"),
+        seed=seed,
+        outputs=best.outputs,
+        recommendation=optimizer.recommend(),
     )

@@ -1,25 +1,23 @@
 """Ask and tell in the caller's process, with the engine that the service's workers run."""
 
 from collections import deque
-from collections.abc import Mapping
-from typing import Any, Literal, NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import Any, Literal
 
 import numpy as np
-from numpy.typing import ArrayLike
 
+from evotell.standings import Batch, Standings
+from evotell.status import Recommendation, refuse_several_objectives
 from evotell.trial import Origin, Trial
 from evotell_engine.arrays import Floats
 from evotell_engine.definition import Definition
 from evotell_engine.errors import InvalidArgument
-from evotell_engine.results.results import Rank, Results
+from evotell_engine.results.results import Results
 from evotell_engine.search.search import Search
+from evotell_engine.search.seen import fingerprints
 from evotell_engine.space import Space
-
-
-class _Batch(NamedTuple):
-    first: int  # the serial of its first row
-    rows: Floats
-    origin: Origin
+from evotell_engine.told.additions import read_additions
+from evotell_engine.told.results import read_results
 
 
 class Optimizer:
@@ -44,8 +42,12 @@ class Optimizer:
         target: float | None = None,
         constraints: int = 0,
         noisy: bool = False,
+        outputs: Mapping[str, Any] | None = None,
+        rules: Sequence[str] = (),
+        digits: int | None = None,
+        patience: int | None = None,
     ) -> None:
-        self._definition = Definition(
+        self.definition = Definition(
             Space(bounds),
             budget,
             algorithm,
@@ -55,18 +57,24 @@ class Optimizer:
             target,
             constraints=constraints,
             noisy=noisy,
+            outputs=outputs,
+            rules=rules,
+            digits=digits,
+            patience=patience,
         ).settled()
-        self._search = Search(self._definition)
-        self._waiting: deque[_Batch] = deque()
-        self._asked: _Batch | None = None
+        self._schema = self.definition.schema
+        self._search = Search(self.definition)
+        self._standings = Standings(self.definition)
+        self._waiting: deque[Batch] = deque()
+        self._asked: Batch | None = None
         self._evaluations = 0
-        self._rank: Rank | None = None
-        self._best: tuple[_Batch, float, tuple[float, ...]] | None = None
+        if (initial := self.definition.initial_point()) is not None:
+            self.add(initial)
 
     @property
     def seed(self) -> int | None:
         """The seed in use, which was drawn if none was given."""
-        return self._definition.seed
+        return self.definition.seed
 
     @property
     def budget(self) -> int:
@@ -82,12 +90,14 @@ class Optimizer:
         return self.reason is not None
 
     @property
-    def reason(self) -> Literal["target", "budget", "exhausted"] | None:
+    def reason(self) -> Literal["target", "budget", "stalled", "exhausted"] | None:
         """Why it is finished, or None if it is not."""
-        if self._on_target(self._rank):
+        if self._standings.on_target:
             return "target"
         if self._evaluations >= self.budget:
             return "budget"
+        if self._standings.patience_left <= 0:
+            return "stalled"
         idle = self._asked is None and not self._waiting
         return "exhausted" if idle and self._search.exhausted else None
 
@@ -97,95 +107,131 @@ class Optimizer:
         Asking again before `tell` gives the same batch.
         """
         if self.finished:
-            return np.empty((0, len(self._definition.space)))
+            return np.empty((0, len(self.definition.space)))
         if self._asked is None:
             self._asked = self._next_batch()
-        return self._asked.rows.copy()
+        return self._asked.points.copy() if self._asked else self.ask()
 
-    def tell(self, values: ArrayLike, *, constraints: ArrayLike | None = None) -> None:
+    def tell(self, values: Any, *, constraints: Any = None) -> None:
         """Give a value for each row of the batch, and NaN for a failed evaluation.
 
-        `constraints` has one row for each value. The values may stop early at one that meets the
-        target; the rest of the batch is then dropped.
+        `constraints` has one row for each value. With named outputs, give a mapping for each row,
+        or a mapping of columns. The values may stop early at one that meets the target; the rest
+        of the batch is then dropped.
         """
         if self._asked is None:
             raise InvalidArgument("no batch is waiting for values; call ask() before each tell()")
-        results = Results.checked(self._definition.schema, values, constraints)
-        told, size = len(results.values), len(self._asked.rows)
-        if not (0 < told < size and self._on_target(results.best())):
+        size = len(self._asked.points)
+        rows = read_results(self._schema, values, constraints, size, fewer=True).whole()
+        results = self._judge(self._asked.points, rows)
+        if not (len(rows) < size and results.on_target.any()):
             results.check_count(size)
-        self._record(self._asked, results)
-        self._evaluations += told
-        self._asked = None
+        self._settle(results)
 
     def add(
-        self, points: Any, values: ArrayLike | None = None, *, constraints: ArrayLike | None = None
-    ) -> None:
-        """Add points to try first or, with `values`, earlier results, which use no budget.
-
-        A point is a dict like `Trial.params` or a row like `Trial.x`.
-        """
-        rows = self._definition.space.points(points)
-        if values is not None:
-            results = Results.checked(self._definition.schema, values, constraints)
-            results.check_count(len(rows))
-            self._record(self._include(rows, "imported"), results)
-        elif constraints is not None:
-            raise InvalidArgument("constraints belong to earlier results; give their values too")
-        elif len(rows):
-            self._waiting.append(self._include(rows, "added"))
+        self,
+        points: Any,
+        values: Any = None,
+        *,
+        constraints: Any = None,
+        skip_outside: bool = False,
+    ) -> int:
+        """As `Study.add`: points to try first or, with `values`, earlier results."""
+        points, rows, _, outside = read_additions(
+            self.definition, points, values, constraints, skip_outside=skip_outside
+        )
+        if rows is not None and len(rows):
+            self._import(points, self._judge(points, rows))
+        elif len(points := self._unknown(points)):
+            self._waiting.append(self._include(points, "added"))
+        return outside
 
     def extend(self, budget: int) -> None:
-        """Raise the budget to this new total."""
+        """Raise the budget to this new total. It also revives a run that has stalled."""
         self._search.extend(budget)
+        self._standings.restore_patience()
 
     def best(self) -> Trial | None:
         """The best trial so far. It is feasible if any was; see `Trial.feasible`."""
-        if self._rank is None or self._best is None:
-            return None
-        number, (batch, value, constraints) = self._rank.serial, self._best
-        x = batch.rows[number - batch.first].copy()
-        return Trial(
-            id=str(number),
-            params=self.params(x),
-            x=x,
-            value=value,
-            state="complete",
-            constraints=constraints,
-            number=number,
-            origin=batch.origin,
-        )
+        if len(self._schema.objectives) > 1:
+            raise refuse_several_objectives()
+        return self._standings.best()
+
+    def front(self) -> list[Trial]:
+        """With several objectives, the feasible trials that no other dominates."""
+        if len(self._schema.objectives) < 2:
+            raise InvalidArgument("only several objectives make a front: use best()")
+        return self._standings.front()
+
+    def recommend(self) -> Recommendation | None:
+        """The parameters to use: if `noisy`, the estimated optimum, and else the best trial's."""
+        best = self.best()
+        if best and self.definition.noisy and (x := self._search.recommendation()) is not None:
+            return Recommendation(self.params(x), x, estimated=True)
+        return Recommendation(best.params, best.x) if best else None
 
     def params(self, x: Floats) -> dict[str, Any]:
         """One row of a batch by name, with integers as ints and choices as themselves."""
-        return self._definition.space.params(x)
+        return self.definition.space.params(x)
 
     def trace(self) -> dict[str, list[float]]:
         """The algorithm's adaptive quantities over the run, as columns beside "evaluations"."""
         return self._search.trace()
 
-    def _next_batch(self) -> _Batch:
-        if not self._waiting:
-            return _Batch(self._search.count, self._search.propose(), "algorithm")
-        first, rows, origin = self._waiting.popleft()
-        left = self.budget - self._evaluations
-        if len(rows) > left:
-            self._waiting.appendleft(_Batch(first + left, rows[left:], origin))
-        return _Batch(first, rows[:left], origin)
+    def _judge(self, points: Floats, rows: Floats) -> Results:
+        return Results.of(self._schema, self._schema.computed(points[: len(rows)], rows))
 
-    def _include(self, rows: Floats, origin: Origin) -> _Batch:
-        batch = _Batch(self._search.count, rows, origin)
-        self._search.include(rows, charged=origin == "added")
-        return batch
+    def _settle(self, results: Results) -> None:
+        """Record the results of the first points of the batch, and drop the rest."""
+        assert self._asked is not None
+        self._record(self._asked.take(slice(len(results.rows))), results)
+        self._evaluations += len(results.rows)
+        self._asked = None
 
-    def _record(self, batch: _Batch, results: Results) -> None:
-        serials = np.arange(batch.first, batch.first + len(results.values))
-        self._search.absorb_results(serials, results)
-        rank = results.best(batch.first)
-        if rank is not None and (self._rank is None or rank < self._rank):
-            row = rank.serial - batch.first
-            self._rank = rank
-            self._best = batch, float(results.values[row]), tuple(results.constraints[row].tolist())
+    def _next_batch(self) -> Batch | None:
+        if self._waiting:
+            batch = self._waiting.popleft()
+        else:
+            first, points = self._search.count, self._search.propose()
+            batch = Batch(np.arange(first, first + len(points)), points, "algorithm")
+            if not len(points) and self._search.exhausted:
+                return None
+        left = min(self.budget - self._evaluations, self._standings.patience_left)
+        if len(batch.points) <= left:
+            return batch
+        self._waiting.appendleft(batch.take(slice(left, None)))
+        return batch.take(slice(left))
 
-    def _on_target(self, rank: Rank | None) -> bool:
-        return rank is not None and rank.meets_target(self._definition.schema)
+    def _unknown(self, points: Floats) -> Floats:
+        if self.definition.noisy or not len(points):
+            return points
+        out = [batch.points for batch in (*self._waiting, self._asked) if batch]
+        known = np.concatenate([self._standings.completed(), *map(fingerprints, out)])
+        keys, firsts = np.unique(fingerprints(points), return_index=True)
+        return points[np.sort(firsts[~np.isin(keys, known)])]
+
+    def _import(self, points: Floats, results: Results) -> None:
+        self._record(self._include(points, "imported"), results)
+        if self.definition.noisy or not self._waiting:
+            return
+        # A point that waits to be tried takes its result from here, at no cost.
+        complete = np.flatnonzero(~results.failed)
+        rows = dict(zip(fingerprints(points[complete]).tolist(), complete.tolist(), strict=True))
+        waiting, self._waiting = self._waiting, deque()
+        for batch in waiting:
+            found = np.array([rows.get(key, -1) for key in fingerprints(batch.points).tolist()])
+            if (known := found >= 0).any():
+                again = Results.of(self._schema, results.rows[found[known]])
+                self._search.absorb_results(batch.serials[known], again)
+                self._search.refund(int(known.sum()))
+            if not known.all():
+                self._waiting.append(batch.take(~known))
+
+    def _include(self, points: Floats, origin: Origin) -> Batch:
+        first = self._search.count
+        self._search.include(points, charged=origin == "added")
+        return Batch(np.arange(first, first + len(points)), points, origin)
+
+    def _record(self, batch: Batch, results: Results) -> None:
+        self._search.absorb_results(batch.serials, results)
+        self._standings.record(batch, results)

@@ -1,21 +1,24 @@
 """A study at a service."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from evotell.dataframe import to_dataframe
 from evotell.rpc import encoding
-from evotell.rpc.decoding import read_trial
 from evotell.rpc.encoding import Trials
 from evotell.rpc.leases import LeaseKeeper
 from evotell.rpc.transport import Transport
 from evotell.rpc.trials import TrialClient
-from evotell.status import Status
+from evotell.status import Recommendation, Status, refuse_several_objectives
 from evotell.trial import Trial
-from evotell_engine.checks import whole_number
+from evotell_engine.checks import shown, whole_number
 from evotell_engine.definition import Definition
+from evotell_engine.errors import Error, InvalidArgument
 from evotell_engine.limits import MAX_BUDGET
+from evotell_engine.told.additions import read_additions
 from evotell_proto import evotell_pb2 as pb
+from evotell_proto.limits import PROTOCOL, most_results
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -62,11 +65,26 @@ class Study:
     def tell(self, trials: Trials, values: Any, *, constraints: Any = None) -> list[str]:
         """Record a value for one trial or id, or for each of several. NaN fails a trial.
 
+        With named outputs, a result is a mapping. Several are a sequence of mappings, or a mapping
+        or DataFrame of columns. A Series or DataFrame whose index has the ids is read by those.
+
         Returns each one's outcome: "recorded", "duplicate" or "superseded". If some are refused,
         the others are recorded all the same, and the error has every outcome as `.outcomes`.
         """
         leases = self._trials.leases_of(trials)
-        return self._trials.tell(encoding.value_results(leases, values, constraints))
+        results, refused = encoding.told_results(
+            self.definition.schema, leases, values, constraints
+        )
+        try:
+            return self._trials.tell(results)
+        except Error as error:
+            if not (refused and error.outcomes):
+                raise
+            index, cause = next(iter(refused.items()))
+            others = "; the others stand" * (len(results) > len(refused))
+            refusal = InvalidArgument(f"trial {leases[index][0]:.60}: {cause}{others}")
+            refusal.outcomes = error.outcomes
+            raise refusal from None
 
     def fail(self, trial: Trials, reason: object = "", *, retry: bool = False) -> list[str]:
         """Record that a point cannot be evaluated or, with `retry`, that this attempt failed."""
@@ -82,6 +100,23 @@ class Study:
         request = pb.ReleaseLeasesRequest(**self._about, all=True)
         return int(self._transport.write("ReleaseLeases", request).released)
 
+    def retry(self, trials: Trials | None = None) -> int:
+        """Evaluate failed trials again, and give their budget back. Says how many.
+
+        Without any, that is all but the withdrawn and the imported ones.
+        """
+        if trials is not None:
+            return self._trials.retry(self._ids(trials))
+        request = pb.RetryTrialsRequest(**self._about, all=True)
+        return int(self._transport.write("RetryTrials", request).retried)
+
+    def withdraw(self, trials: Trials, reason: object = "") -> int:
+        """Turn wrong results into failures, which stay charged. Says how many.
+
+        The best and the front forget them, and the search starts again from the other results.
+        """
+        return self._trials.withdraw(self._ids(trials), encoding.text(reason))
+
     def optimize(
         self,
         fn: Callable[[Any], Any],
@@ -90,35 +125,72 @@ class Study:
         vectorized: bool = False,
         executor: "Executor | None" = None,
         progress: bool | None = None,
-    ) -> Trial | None:
-        """Ask, evaluate and tell until the study is finished, and return the best trial.
+        n_trials: int | None = None,
+        timeout: float | None = None,
+        callback: "Callable[[Study, Trial], object] | None" = None,
+        check_outages: bool = True,
+    ) -> Any:
+        """Ask, evaluate and tell until the study is finished. Returns `best()`, or `front()`.
 
         `fn` gets an array if the bounds were a list, and a dict if they were named; with
-        `vectorized`, an (n, D) array or a list of dicts. It returns the value, or `(value,
-        constraints)` if there are any. An exception fails its trial, and is raised here if the
-        first several trials all fail.
+        `vectorized`, an (n, D) array or a list of dicts. It returns the value, `(value,
+        constraints)` if there are any, or a mapping of outputs. An exception fails its trial, and
+        is raised here if the first several trials all fail. With `check_outages`, it is also
+        raised if after many failures a point that worked fails too; those trials are given back.
+
+        This evaluator stops after `n_trials`, after `timeout` seconds, or when `callback(study,
+        trial)` returns true for a finished trial. The study then stays open.
 
         One job, the default, runs in this process, and more run in child processes. With an
         `executor`, `jobs` is how many evaluations are submitted at once, by default as many as it
         has workers. `progress` shows a bar, by default on a terminal.
         """
+        from evotell.evaluation.allowance import Allowance
+        from evotell.evaluation.loop import LoopOptions
         from evotell.evaluation.objective import optimize
 
-        optimize(self._trials, fn, jobs, vectorized, executor, progress)
-        return self.best()
+        if not (callback is None or callable(callback)):
+            raise InvalidArgument(f"callback must be a function, got {shown(callback)}")
+        options = LoopOptions(
+            allowance=Allowance(n_trials, timeout),
+            callback=None if callback is None else partial(callback, self),
+            check_outages=check_outages,
+        )
+        optimize(self._trials, fn, jobs, vectorized, executor, progress, options)
+        return self.front() if len(self.definition.schema.objectives) > 1 else self.best()
 
     def best(self) -> Trial | None:
         """The best trial so far. It is feasible if any was; see `Trial.feasible`."""
-        return self.status().best
+        status = self._status_with_best()
+        whole = not (status.best and status.message.best.vectors_omitted)
+        return status.best if whole else self.trial(status.message.best.id)
+
+    def front(self, *, vectors: bool = True) -> list[Trial]:
+        """With several objectives, the feasible trials that no other dominates.
+
+        The best in the first objective comes first. `vectors` is as for `trials`.
+        """
+        request = pb.ListFrontRequest(**self._about, with_vectors=vectors)
+        return list(self._listed("ListFront", request))
+
+    def recommend(self) -> Recommendation | None:
+        """The parameters to use: if `noisy`, the estimated optimum, and else the best trial's."""
+        return self._status_with_best().recommendation
 
     def status(self) -> Status:
         return self._trials.status()
 
-    def trials(self) -> Iterator[Trial]:
-        """Every trial that was handed out or has a result, oldest first, read page by page."""
-        request = pb.ListTrialsRequest(**self._about)
-        for page in self._transport.pages("ListTrials", request):
-            yield from (read_trial(message, self.definition.space) for message in page.trials)
+    def trial(self, trial_id: str) -> Trial:
+        (trial_id,) = self._ids([trial_id])
+        return self._trials.trial(trial_id)
+
+    def trials(self, *, vectors: bool = True) -> Iterator[Trial]:
+        """Every trial that was handed out or has a result, oldest first, read page by page.
+
+        Without `vectors`, long vector outputs are left out.
+        """
+        request = pb.ListTrialsRequest(**self._about, protocol=PROTOCOL, with_vectors=vectors)
+        return self._listed("ListTrials", request)
 
     def to_dataframe(self) -> "pandas.DataFrame":
         """`trials` as a table with the columns of `evotell export`. Needs pandas."""
@@ -126,7 +198,7 @@ class Study:
 
     def overview(self) -> pb.GetOverviewResponse:
         """What the dashboard shows, as the protocol's message. It is quick at any length."""
-        request = pb.GetOverviewRequest(**self._about)
+        request = pb.GetOverviewRequest(**self._about, protocol=PROTOCOL)
         reply: pb.GetOverviewResponse = self._transport.call("GetOverview", request)
         return reply
 
@@ -136,19 +208,33 @@ class Study:
         return {series.name: list(series.values) for series in reply.series}
 
     def add(
-        self, points: Any, values: Any = None, *, constraints: Any = None, reasons: Any = None
-    ) -> None:
-        """Add points to try first or, with `values`, earlier results, which use no budget.
+        self,
+        points: Any,
+        values: Any = None,
+        *,
+        constraints: Any = None,
+        reasons: Any = None,
+        skip_outside: bool = False,
+    ) -> int:
+        """Add points to try first or, with `values` or outputs, earlier results at no cost.
 
-        A point is a dict like `Trial.params` or a row like `Trial.x`. A value of NaN is an earlier
-        failure, which `reasons` may explain. If any point is refused, none is added.
+        A point is a dict like `Trial.params` or a row like `Trial.x`; a DataFrame is read by its
+        columns' names. A value of NaN is an earlier failure, which `reasons` may explain. Unless
+        the study is noisy, a point to try that it knows is passed over. If any point is refused,
+        none is added. `skip_outside` leaves out those beyond the bounds or rules instead, and the
+        call returns how many.
         """
-        items = encoding.additions(self.definition, points, values, constraints, reasons)
-        for part in encoding.in_calls(items):
+        definition = self.definition
+        added = read_additions(
+            definition, points, values, constraints, reasons, skip_outside=skip_outside
+        )
+        items = encoding.additions(definition, added)
+        for part in encoding.in_calls(items, most_results(definition)):
             self._transport.write("AddTrials", pb.AddTrialsRequest(**self._about, additions=part))
+        return added.outside
 
     def extend(self, budget: int) -> None:
-        """Raise the budget to this new total."""
+        """Raise the budget to this new total. It also revives a study that has stalled."""
         total = whole_number(budget, "budget", 1, MAX_BUDGET)
         self._transport.write("ExtendStudy", pb.ExtendStudyRequest(**self._about, budget=total))
 
@@ -163,3 +249,15 @@ class Study:
     def delete(self) -> None:
         """Delete the study and its history for good."""
         self._transport.write("DeleteStudy", pb.DeleteStudyRequest(**self._about))
+
+    def _ids(self, trials: Trials) -> list[str]:
+        return [trial_id for trial_id, _ in self._trials.leases_of(trials)]
+
+    def _listed(self, method: str, request: Any) -> Iterator[Trial]:
+        for page in self._transport.pages(method, request):
+            yield from map(self._trials.decoder.trial, page.trials)
+
+    def _status_with_best(self) -> Status:
+        if (status := self.status()).front is not None:
+            raise refuse_several_objectives()
+        return status

@@ -17,6 +17,7 @@ from evotell_engine.formats import migrate, unchanged
 from evotell_engine.results.declared import checked_outputs
 from evotell_engine.results.output import Output
 from evotell_engine.results.schema import ResultSchema
+from evotell_engine.rules.rules import Rules
 from evotell_engine.space import Space, dimension_of
 
 # What runs a search is imported late, since a client that talks to a service never needs it.
@@ -77,35 +78,56 @@ class Definition:
 
         return registry.get(self.algorithm)
 
+    @cached_property
+    def parsed_rules(self) -> Rules | None:
+        return Rules(self.rules, self.space, self.digits or 0) if self.rules else None
+
+    @cached_property
+    def lawful_centre(self) -> Floats:
+        return self.centre({}, initial=False)
+
     def points(self, points: Any) -> Floats:
         """Check one point or many against the space and the rules. Gives rows like `Trial.x`."""
-        return self.space.points(points)
+        rows = self.space.points(points)
+        if self.parsed_rules and not (kept := self.parsed_rules.hold(rows)).all():
+            rule = self.parsed_rules.broken_by(rows[[index := int(kept.argmin())]])
+            raise InvalidArgument(f"point {index}: it breaks the rule {shown(rule.text)}")
+        return rows
 
     def admits(self, points: Any) -> Bools:
         """Which points lie within the bounds, on the steps, among the choices and by the rules."""
-        return self.space.admitted(points)[1]
+        rows, admitted = self.space.admitted(points)
+        if self.parsed_rules:
+            admitted[admitted] = self.parsed_rules.hold(rows[admitted])
+        return admitted
+
+    def centre(self, given: Mapping[str, Any], *, initial: bool = True) -> Floats:
+        """The lawful row nearest to the centre with these values, and perhaps the initial ones."""
+        from evotell_engine.search.centre import centre
+
+        values = {**(self._initial_values() if initial else {}), **given}
+        return centre(self.space, self.rules, self.digits or 0, values)
 
     def initial_point(self) -> Floats | None:
         """The row to try first, if any parameter has an `initial` value."""
-        parameters = self.space.parameters.values()
-        if all(item.initial is None for item in parameters):
-            return None
-        centre = [(p.low + p.high) / 2 for p in parameters]
-        centre = [
-            float(p.grid.nearest(c)) if p.grid else c
-            for p, c in zip(parameters, centre, strict=True)
-        ]
-        return np.array(
-            [
-                c if p.initial is None else p.number(p.initial)
-                for p, c in zip(parameters, centre, strict=True)
-            ]
-        )
+        try:
+            return self.centre({}) if self._initial_values() else None
+        except InvalidArgument as error:
+            raise InvalidArgument(f"the initial values break a rule: {error}") from None
+
+    def check_rules(self) -> None:
+        """Refuse rules that cannot be read or kept, and initial values that break one."""
+        if self.rules:
+            _ = self.lawful_centre
+            self.initial_point()
 
     def check(self) -> None:
-        """Refuse an unknown algorithm, and options or sizes that it cannot run with."""
+        """Also refuse an unknown algorithm, and options or sizes that it cannot run with."""
         dimension = dimension_of(self.space)
         limits.check_limit(dimension, limits.MAX_COORDINATES, "coordinates to search")
+        self.check_rules()
+        if self.parsed_rules:
+            dimension = max(1, dimension - len(self.parsed_rules.dependents))
         _check_objectives(self.recipe, len(self.schema.objectives))
         self.recipe.check(self.options, dimension, self.budget)
 
@@ -147,6 +169,10 @@ class Definition:
                 f"the study's definition does not fit this release of evotell ({error}); "
                 "upgrade evotell"
             ) from None
+
+    def _initial_values(self) -> dict[str, Any]:
+        items = self.space.parameters.items()
+        return {name: item.initial for name, item in items if item.initial is not None}
 
     def _settings(self) -> dict[str, Any]:
         settings = {item.name: getattr(self, item.name) for item in fields(self)[1:]}

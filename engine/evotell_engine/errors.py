@@ -32,6 +32,10 @@ class Unauthenticated(Error):
     """The token is missing, unknown, or does not allow the call."""
 
 
+class PermissionDenied(Unauthenticated):
+    """The token is known, and does not allow the call."""
+
+
 class Unavailable(Error):
     """The service or its Redis cannot be used at present. The call is safe to repeat."""
 
@@ -42,3 +46,7 @@ class StudyFailed(Error):
 
 class UnknownFormat(Error):
     """Stored data has a format version that this release cannot read. It is left untouched."""
+
+
+class LaterFormat(UnknownFormat):
+    """It is not damaged: a later release wrote it, and can go on from it."""

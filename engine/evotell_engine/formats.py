@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import TypeVar
 
-from evotell_engine.errors import UnknownFormat
+from evotell_engine.errors import LaterFormat, UnknownFormat
 
 T = TypeVar("T")
 
@@ -17,7 +17,8 @@ def migrate(data: T, version: object, steps: Sequence[Callable[[T], T]], what: s
 
 def check_format(version: object, latest: int, what: str) -> int:
     if type(version) is not int or not 1 <= version <= latest:
-        raise UnknownFormat(
+        kind = LaterFormat if type(version) is int and version > latest else UnknownFormat
+        raise kind(
             f"{what} has format {version}, and this release of evotell reads formats up to "
             f"{latest}; upgrade evotell"
         )

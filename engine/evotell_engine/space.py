@@ -22,6 +22,7 @@ from evotell_engine.parameters import (
     Value,
     is_unordered,
 )
+from evotell_engine.told.points import by_name
 
 __all__ = [
     "RESERVED_NAMES",
@@ -172,8 +173,7 @@ class Space:
 
     def _rows(self, points: Any, *, strict: bool) -> Floats:
         """New rows, in which a number that all but lies on a step is that step."""
-        if isinstance(points, Mapping):
-            points = [points]
+        points = by_name(points, self.names, named=self.named)
         if isinstance(points, Sequence) and any(isinstance(point, Mapping) for point in points):
             points = [self._row(point, index, strict) for index, point in enumerate(points)]
         rows = float_array(points, "points given as rows (a choice as its index)")

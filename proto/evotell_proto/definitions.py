@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from typing import Any, TypeVar
 
 from evotell_engine.definition import Definition
-from evotell_engine.errors import Error, InvalidArgument, UnknownFormat
+from evotell_engine.errors import Conflict, Error, InvalidArgument, UnknownFormat
 from evotell_engine.limits import MAX_OUTPUTS, MAX_PARAMETERS, check_limit
-from evotell_engine.space import Categorical, Integer, Parameter, Real, Space
+from evotell_engine.parameters import Categorical, Integer, Ordered, Parameter, Real
+from evotell_engine.space import Space
 from evotell_proto import evotell_pb2 as pb
 from evotell_proto.limits import PROTOCOL
 from evotell_proto.outputs import decode_output, encode_output
@@ -24,13 +25,15 @@ def create_request(name: str, definition: Definition, lease: float) -> pb.Create
     return pb.CreateStudyRequest(name=name, definition=message, protocol=PROTOCOL)
 
 
-def creation_error(error: Error) -> Error:
+def creation_error(error: Error, definition: Definition) -> Error:
     """What a refusal of `create_request` means. Its definition had bounds, if they were seen."""
     if isinstance(error, InvalidArgument) and str(error).startswith("bounds must be a list"):
         return UnknownFormat(
             "the service is of an earlier release, without outputs, rules, steps, ordered values, "
             "initial, digits or patience: upgrade evotell there"
         )
+    if isinstance(error, Conflict) and str(error).endswith(f"extend it to {definition.budget}"):
+        error.budget = definition.budget
     return error
 
 
@@ -97,22 +100,32 @@ def _named(messages: Sequence[Any], items: list[T], what: str) -> dict[str, T]:
 
 
 def _encode_parameter(name: str, parameter: Parameter) -> pb.Parameter:
-    if isinstance(parameter, Categorical):
-        choices = pb.Parameter.Categorical(choices=map(encode_value, parameter.choices))
-        return pb.Parameter(name=name, categorical=choices)
-    if isinstance(parameter, Integer):
-        whole = pb.Parameter.Integer(low=parameter.low, high=parameter.high, log=parameter.log)
-        return pb.Parameter(name=name, integer=whole)
-    real = pb.Parameter.Real(low=parameter.low, high=parameter.high, log=parameter.log)
-    return pb.Parameter(name=name, real=real)
+    kind: dict[str, Any]
+    if isinstance(parameter, Ordered):
+        kind = {"ordered": pb.Parameter.Ordered(values=map(encode_value, parameter.values))}
+    elif isinstance(parameter, Categorical):
+        choices = map(encode_value, parameter.choices)
+        kind = {"categorical": pb.Parameter.Categorical(choices=choices)}
+    else:
+        numbers = {key: getattr(parameter, key) for key in ("low", "high", "log", "step")}
+        kind = {"integer" if isinstance(parameter, Integer) else "real": numbers}
+    initial = None if parameter.initial is None else encode_value(parameter.initial)
+    return pb.Parameter(name=name, initial=initial, **kind)
 
 
 def _decode_parameter(message: pb.Parameter) -> Parameter:
-    match message.WhichOneof("kind"):
-        case "real":
-            return Real(message.real.low, message.real.high, message.real.log)
-        case "integer":
-            return Integer(message.integer.low, message.integer.high, message.integer.log)
+    initial = decode_value(message.initial)
+    match kind := message.WhichOneof("kind"):
+        case "real" | "integer":
+            item = getattr(message, kind)
+            step = item.step if item.HasField("step") else None
+            return (Real if kind == "real" else Integer)(
+                item.low, item.high, item.log, step, initial
+            )
         case "categorical":
-            return Categorical(tuple(map(decode_value, message.categorical.choices)))
-    raise InvalidArgument(f"parameter {message.name!r:.100}: set real, integer or categorical")
+            return Categorical(tuple(map(decode_value, message.categorical.choices)), initial)
+        case "ordered":
+            return Ordered(tuple(map(decode_value, message.ordered.values)), initial)
+    raise InvalidArgument(
+        f"parameter {message.name!r:.100}: set real, integer, categorical or ordered"
+    )

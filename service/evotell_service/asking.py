@@ -7,7 +7,10 @@ from evotell_engine.errors import InvalidArgument, StudyFailed
 from evotell_proto import evotell_pb2 as pb
 from evotell_proto.limits import MAX_REPLY_BYTES, MAX_WAIT_SECONDS
 from evotell_service import metrics, replies, requests
+from evotell_service.compatibility import check_protocol
 from evotell_service.waiting import AskWaiters, WaitQueue
+from evotell_store.definitions import StoredDefinition
+from evotell_store.ids import StudyRef
 from evotell_store.packing import Result
 from evotell_store.store import Exchange, ReplyLimit, Store, Wanted
 
@@ -16,12 +19,17 @@ _DEADLINE_MARGIN = 0.25
 
 
 async def tell(store: Store, request: pb.TellRequest) -> pb.TellResponse:
-    results = requests.results_of(request.results)
     key = requests.key_of(request.request_key)
-    study = requests.study_of(request)
-    exchange = await store.exchange(study, results, evaluator=request.evaluator, key=key)
-    _count(exchange)
-    return pb.TellResponse(receipts=replies.receipts(results, exchange))
+
+    async def record(study: StudyRef, stored: StoredDefinition) -> pb.TellResponse:
+        results = requests.results_of(request.results, stored.settled)
+        exchange = await store.exchange(
+            study, stored, results, evaluator=request.evaluator, key=key
+        )
+        _count(exchange)
+        return pb.TellResponse(receipts=replies.receipts(results, exchange))
+
+    return await store.with_definition(requests.study_of(request), record)
 
 
 class Ask:
@@ -33,8 +41,10 @@ class Ask:
         self._request = request
         self._study = requests.study_of(request)
         self._key = requests.key_of(request.request_key)
-        self._results = requests.results_of(request.results)
-        space_left = MAX_REPLY_BYTES - replies.RECEIPT_BYTES * len(self._results)
+        self._stored: StoredDefinition
+        self._results: list[Result] = []
+        self._latest: Exchange | None = None
+        space_left = MAX_REPLY_BYTES - replies.RECEIPT_BYTES * len(request.results)
         self._wanted = Wanted(
             requests.count_of(request.count, 1, "trials"),
             requests.lease_of(request.lease_seconds),
@@ -43,18 +53,15 @@ class Ask:
 
     async def answer(self, time_remaining: float | None) -> pb.AskResponse:
         deadline = asyncio.get_running_loop().time() + self._patience(time_remaining)
-        space = None
-        if self._request.with_params:
-            study = await self._store.describe(self._study)
-            self._study, space = self._study._replace(uid=study.uid), study.definition.space
         with self._waiters.queue(self._study.name) as queue:
             seen = queue.changes
-            first = last = await self._look(self._results)
+            first = last = await self._store.with_definition(self._study, self._first_look)
             if self._must_wait(first):
                 with metrics.WAITING_ASKS.track_inprogress():
-                    last = await self._wait(queue, seen, deadline) or first
+                    last = await self._wait(queue, seen, deadline) or self._latest or first
         if last.state == "failed" and not last.leased:
             raise StudyFailed(f"the study {self._study.name!r} has failed: {last.error}")
+        space = self._stored.settled.space if self._request.with_params else None
         response = replies.ask_response(last, space)
         response.receipts.extend(replies.receipts(self._results, first))
         return response
@@ -69,16 +76,24 @@ class Ask:
                     seen = queue.changes
                     # The deadline must not cut off a script that may be leasing trials.
                     limit.reschedule(None)
-                    if not self._must_wait(exchange := await self._look()):
-                        return exchange
+                    self._latest = await self._look()
+                    if not self._must_wait(self._latest):
+                        return self._latest
                     limit.reschedule(deadline)
         except TimeoutError:
             pass
         return None
 
+    async def _first_look(self, study: StudyRef, stored: StoredDefinition) -> Exchange:
+        check_protocol(self._request.protocol, study.name, stored.settled)
+        self._study, self._stored = study, stored
+        self._results = requests.results_of(self._request.results, stored.settled)
+        return await self._look(self._results)
+
     async def _look(self, results: Sequence[Result] = ()) -> Exchange:
+        evaluator = self._request.evaluator
         exchange = await self._store.exchange(
-            self._study, results, self._wanted, evaluator=self._request.evaluator, key=self._key
+            self._study, self._stored, results, self._wanted, evaluator=evaluator, key=self._key
         )
         _count(exchange)
         return exchange

@@ -5,18 +5,14 @@ from typing import Any
 
 import grpc
 
+from evotell_engine.errors import Error
+from evotell_proto.codes import code_of
 from evotell_service import metrics
-from evotell_service.servicer import Call
-from evotell_service.tokens import Access, Tokens, bearer
+from evotell_service.access import refusal
+from evotell_service.handlers import GrpcCall
+from evotell_service.tokens import Tokens, bearer
 
 _OPEN = "/grpc.health.v1.Health/"
-# Whatever is not named here writes, so a new method is closed to read-only tokens by default.
-_READING = (
-    "/evotell.v1.StudyService/Get",
-    "/evotell.v1.StudyService/List",
-    "/evotell.v1.BackupService/BackupStudy",
-    "/grpc.reflection.",
-)
 
 
 class AuthInterceptor(grpc.aio.ServerInterceptor):
@@ -32,24 +28,17 @@ class AuthInterceptor(grpc.aio.ServerInterceptor):
         if not method.startswith(_OPEN):
             header = dict(handler_call_details.invocation_metadata or ()).get("authorization", "")
             access = self._tokens.access(bearer(str(header)))
-            if access is Access.NONE:
-                return _UNKNOWN
-            if access is Access.READ and not method.startswith(_READING):
-                return _READ_ONLY
+            if error := refusal(access, method.rpartition("/")[2]):
+                return _refusing(error)
         return await continuation(handler_call_details)
 
 
-def _refusal(code: grpc.StatusCode, detail: str) -> "grpc.RpcMethodHandler[Any, Any]":
-    async def refuse(_: Any, call: Call) -> None:
+def _refusing(error: Error) -> "grpc.RpcMethodHandler[Any, Any]":
+    async def refuse(_: Any, call: GrpcCall) -> None:
+        code = code_of(error).grpc
         # Not under the method's name, which a stranger can make up.
-        metrics.CALLS.labels("refused", code.name).inc()
-        await call.abort(code, detail)
+        metrics.CALLS.labels("refused", code).inc()
+        await call.abort(grpc.StatusCode[code], str(error))
 
     # As a stream, so that no request is read.
     return grpc.stream_stream_rpc_method_handler(refuse)
-
-
-_UNKNOWN = _refusal(
-    grpc.StatusCode.UNAUTHENTICATED, "the token is missing or unknown: set EVOTELL_TOKEN"
-)
-_READ_ONLY = _refusal(grpc.StatusCode.PERMISSION_DENIED, "this token is read-only")

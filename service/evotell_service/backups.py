@@ -6,8 +6,8 @@ from contextlib import aclosing
 from evotell_engine.errors import InvalidArgument
 from evotell_proto import evotell_pb2 as pb
 from evotell_proto.limits import BACKUP_CHUNK_BYTES
+from evotell_service.handlers import GrpcCall
 from evotell_service.requests import key_of, study_of
-from evotell_service.servicer import Call
 from evotell_store.backup import back_up
 from evotell_store.connection import RedisAddress
 from evotell_store.restore import restore
@@ -18,7 +18,7 @@ class BackupServicer:
         self._redis = redis
         self._replicas = replicas
 
-    async def BackupStudy(self, request: pb.BackupStudyRequest, call: Call) -> None:
+    async def BackupStudy(self, request: pb.BackupStudyRequest, call: GrpcCall) -> None:
         async with aclosing(back_up(self._redis, study_of(request))) as frames:
             async for frame in frames:
                 for start in range(0, len(frame), BACKUP_CHUNK_BYTES):
@@ -26,7 +26,7 @@ class BackupServicer:
                     await call.write(pb.BackupStudyResponse(data=chunk))
 
     async def RestoreStudy(
-        self, requests: AsyncIterator[pb.RestoreStudyRequest], _: Call
+        self, requests: AsyncIterator[pb.RestoreStudyRequest], _: GrpcCall
     ) -> pb.RestoreStudyResponse:
         if (first := await anext(requests, None)) is None:
             raise InvalidArgument("a restore needs a first message that names the study")

@@ -2,14 +2,17 @@
 
 import time
 
+import numpy as np
+
 from evotell_proto import evotell_pb2 as pb
 from evotell_proto.values import ORIGINS, TRIAL_STATES
 from evotell_service import replies
 from evotell_service.activity import Activity, failure_groups, is_moving, moment
 from evotell_store.overview import OverviewReader, spread
 from evotell_store.records import StoredTrial
+from evotell_store.rows import RowLayout
 from evotell_store.snapshot import Snapshot
-from evotell_store.store import Store, StudyRef
+from evotell_store.store import Store
 
 MOST_SAMPLED = 1000
 _SAMPLE_BYTES = 1_000_000  # a definition may fill half of a reply
@@ -17,20 +20,24 @@ _LATEST, _LATEST_IN_A_LIST = 500, 100
 _FEWEST_IMPROVEMENTS = 4
 
 
-async def overview(store: Store, ref: StudyRef) -> pb.GetOverviewResponse:
-    study = await store.describe(ref)
-    reader = await OverviewReader.take(store, StudyRef(study.name, study.uid))
+async def overview(store: Store, study: Snapshot, described: pb.Study) -> pb.GetOverviewResponse:
+    reader, layout = await OverviewReader.take(store, study.ref), study.stored.layout
     activity = await _activity(study, reader, _LATEST)
     size = _sample_size(study)
     numbers = spread(reader.length, size)
     sample = await reader.trials(numbers)
     failed = await reader.trials(sorted(set(reader.failures[: size // 5]).difference(numbers)))
+    front = []
+    if len(layout.schema.objectives) > 1:
+        members = (await store.front(study)).numbers
+        places = np.linspace(0, len(members) - 1, min(len(members), size // 2)).round().astype(int)
+        front = await reader.trials(members[places].tolist())
     series = pb.GetAdaptationResponse.Series
     return pb.GetOverviewResponse(
-        study=replies.study_message(study),
+        study=described,
         read_time=moment(activity.now),
         trial_count=reader.length,
-        sample=[_sampled(trial) for trial in sample if trial.in_history],
+        sample=[_sampled(trial, layout) for trial in sample if trial.in_history],
         sampled=len(sample) < reader.length,
         improvements=[pb.Improvement(**step._asdict()) for step in reader.improvements],
         adaptation=[series(name=name, values=values) for name, values in study.trace.items()],
@@ -38,7 +45,8 @@ async def overview(store: Store, ref: StudyRef) -> pb.GetOverviewResponse:
         seconds_left=activity.seconds_left,
         evaluators=activity.evaluators(),
         failures=failure_groups(await reader.records(reader.failures)),
-        failed_sample=map(_sampled, failed),
+        failed_sample=[_sampled(trial, layout) for trial in failed],
+        front_sample=[_sampled(trial, layout) for trial in front if trial.value is not None],
     )
 
 
@@ -46,7 +54,7 @@ async def seconds_left(store: Store, study: Snapshot) -> float | None:
     """A rougher figure than the overview's, cheap enough for a list of studies."""
     if not is_moving(study, time.time()):
         return None
-    reader = await OverviewReader.take(store, StudyRef(study.name, study.uid), _FEWEST_IMPROVEMENTS)
+    reader = await OverviewReader.take(store, study.ref, _FEWEST_IMPROVEMENTS)
     return (await _activity(study, reader, _LATEST_IN_A_LIST)).seconds_left
 
 
@@ -58,16 +66,18 @@ async def _activity(study: Snapshot, reader: OverviewReader, results: int) -> Ac
 
 
 def _sample_size(study: Snapshot) -> int:
-    trial_bytes = 8 * (len(study.definition.space) + study.definition.constraints) + 40
-    return min(MOST_SAMPLED, _SAMPLE_BYTES // trial_bytes)
+    layout = study.stored.layout
+    numbers = len(study.definition.space) + layout.width
+    return min(
+        MOST_SAMPLED, _SAMPLE_BYTES // (8 * numbers + replies.names_bytes(layout.schema) + 50)
+    )
 
 
-def _sampled(trial: StoredTrial) -> pb.Trial:
-    return pb.Trial(
+def _sampled(trial: StoredTrial, layout: RowLayout) -> pb.Trial:
+    message = pb.Trial(
         number=trial.number,
         x=trial.x.tolist(),
         state=TRIAL_STATES.number[trial.state],
-        value=trial.value,
-        constraints=trial.constraints,
         origin=ORIGINS.number[trial.origin],
     )
+    return replies.with_result(message, trial, layout)

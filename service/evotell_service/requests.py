@@ -10,10 +10,12 @@ from evotell_engine.errors import InvalidArgument
 from evotell_engine.limits import MAX_NUMBERS_OUT, check_limit
 from evotell_proto import evotell_pb2 as pb
 from evotell_proto import limits
+from evotell_proto.definitions import decode_definition, encode_definition
+from evotell_proto.outputs import decode_numbers
 from evotell_proto.values import decode_values
+from evotell_store.ids import StudyRef
 from evotell_store.keys import check_name
-from evotell_store.packing import Addition, RequestKey, Result
-from evotell_store.store import StudyRef
+from evotell_store.packing import Addition, RequestKey, Result, has_numbers
 
 
 class _NamesStudy(Protocol):
@@ -52,15 +54,29 @@ def leases_of(messages: Sequence[pb.Lease]) -> list[tuple[str, int]]:
     return [(lease.trial_id, lease.attempt) for lease in messages]
 
 
-def results_of(messages: Sequence[pb.Result]) -> list[Result]:
-    count_of(len(messages), 0, "results")
+def definition_of(message: pb.Definition) -> Definition:
+    what = "bytes in a definition"
+    if not message.outputs:
+        check_limit(message.ByteSize(), limits.MAX_DEFINITION_BYTES, what)
+    definition = decode_definition(message)
+    if message.outputs:  # whose long vectors have limits of their own
+        size = encode_definition(definition, 0, abridged=True).ByteSize()
+        check_limit(size, limits.MAX_DEFINITION_BYTES, what)
+    return definition
+
+
+def results_of(messages: Sequence[pb.Result], definition: Definition) -> list[Result]:
+    check_limit(len(messages), limits.most_results(definition), "results in one call")
     return [_result(message) for message in messages]
 
 
-def number_of(page_token: str) -> int:
-    if page_token and not (page_token.isascii() and page_token.isdigit() and len(page_token) < 16):
+def numbers_of(page_token: str, count: int) -> tuple[int, ...]:
+    """The numbers that make up a token, and none for the first page."""
+    parts = page_token.split("-") if page_token else []
+    digits = all(part.isascii() and part.isdigit() and len(part) < 16 for part in parts)
+    if not digits or len(parts) not in (0, count):
         raise InvalidArgument("page_token must be empty or the next_page_token of a reply")
-    return int(page_token or 0)
+    return tuple(map(int, parts))
 
 
 def additions_of(
@@ -71,14 +87,18 @@ def additions_of(
     points: list[Any] = [
         decode_values(message.params) if message.params else message.x[:] for message in messages
     ]
-    additions = [_addition(*item, definition.constraints) for item in enumerate(messages)]
-    return definition.space.points(points), additions
+    additions = list(map(_addition, messages))
+    told = sum(map(has_numbers, additions))
+    check_limit(told, limits.most_results(definition), "results in one call")
+    return definition.points(points), additions
 
 
 def _result(message: pb.Result) -> Result:
     match message.WhichOneof("kind"):
         case "value":
             return Result(message.trial_id, message.attempt, message.value, message.constraints)
+        case "outputs":
+            return Result(message.trial_id, message.attempt, outputs=_outputs(message.outputs))
         case "failure":
             failure = message.failure
             return Result(
@@ -87,14 +107,14 @@ def _result(message: pb.Result) -> Result:
     return Result(message.trial_id)
 
 
-def _addition(index: int, message: pb.Addition, constraints: int) -> Addition:
+def _addition(message: pb.Addition) -> Addition:
+    if message.HasField("outputs"):
+        return Addition(reason=message.reason, outputs=_outputs(message.outputs))
     if not message.HasField("value"):
         return Addition()
-    if math.isnan(message.value):
-        return Addition(message.value, (), message.reason)
-    if len(message.constraints) != constraints:
-        raise InvalidArgument(
-            f"point {index} has {len(message.constraints)} constraint values, "
-            f"and the study declares {constraints}"
-        )
-    return Addition(message.value, message.constraints)
+    constraints = () if math.isnan(message.value) else message.constraints
+    return Addition(message.value, constraints, message.reason)
+
+
+def _outputs(message: pb.Outputs) -> dict[str, Floats]:
+    return {name: decode_numbers(numbers) for name, numbers in message.by_name.items()}

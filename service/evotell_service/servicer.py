@@ -1,64 +1,75 @@
 """The methods of StudyService. Each decodes, calls the store and encodes."""
 
-from contextlib import suppress
-from typing import Any, TypeAlias
-
-import grpc
+import asyncio
 
 from evotell_engine.checks import whole_number
-from evotell_engine.errors import NotFound, UnknownFormat
+from evotell_engine.errors import InvalidArgument, NotFound, UnknownFormat
 from evotell_engine.limits import MAX_BUDGET, check_limit
 from evotell_proto import evotell_pb2 as pb
 from evotell_proto import limits
-from evotell_proto.definitions import decode_definition
-from evotell_service import asking, replies
+from evotell_service import asking, listing, replies
+from evotell_service.calls import Call
+from evotell_service.compatibility import check_protocol
 from evotell_service.overview import overview
 from evotell_service.requests import (
     additions_of,
     count_of,
+    definition_of,
     key_of,
     lease_of,
     leases_of,
-    number_of,
     study_of,
 )
+from evotell_service.statuses import Statuses
 from evotell_service.waiting import AskWaiters
-from evotell_store.store import ReplyLimit, Store, StudyRef
-
-Call: TypeAlias = "grpc.aio.ServicerContext[Any, Any]"
+from evotell_store import corrections
+from evotell_store.ids import StudyRef
+from evotell_store.store import Store
 
 
 class StudyServicer:
-    def __init__(self, store: Store, room: AskWaiters) -> None:
+    def __init__(self, store: Store, waiters: AskWaiters) -> None:
         self._store = store
-        self._room = room
+        self._waiters = waiters
+        self._statuses = Statuses(store)
 
     async def CreateStudy(self, request: pb.CreateStudyRequest, _: Call) -> pb.CreateStudyResponse:
-        size = request.definition.ByteSize()
-        check_limit(size, limits.MAX_DEFINITION_BYTES, "bytes in a definition")
-        definition = decode_definition(request.definition)
+        guarded = request.HasField("guarded_definition")
+        message = request.guarded_definition if guarded else request.definition
+        definition = await asyncio.to_thread(definition_of, message)
         study, created = await self._store.create(
             request.name,
             definition,
-            lease=lease_of(request.definition.lease_seconds) or limits.DEFAULT_LEASE_SECONDS,
+            lease=lease_of(message.lease_seconds) or limits.DEFAULT_LEASE_SECONDS,
             params_bytes=replies.params_bytes(definition.space),
             key=key_of(request.request_key),
         )
-        return pb.CreateStudyResponse(study=replies.study_message(study), created=created)
+        # Whoever sends a later setting knows the later protocol.
+        protocol = request.protocol or definition.format - 1
+        reply = await self._statuses.study_message(study, protocol)
+        return pb.CreateStudyResponse(study=reply, created=created)
 
     async def GetStudy(self, request: pb.GetStudyRequest, _: Call) -> pb.GetStudyResponse:
         study = await self._store.describe(study_of(request))
-        message = replies.study_message(study, with_params=request.with_params)
+        if not request.uid:
+            check_protocol(request.protocol, study.name, study.definition)
+        message = await self._statuses.study_message(
+            study,
+            request.protocol,
+            with_params=request.with_params,
+            status_only=request.status_only,
+        )
         return pb.GetStudyResponse(study=message)
+
+    async def ListVectors(self, request: pb.ListVectorsRequest, _: Call) -> pb.ListVectorsResponse:
+        return await listing.list_vectors(self._store, request)
 
     async def ListStudies(self, request: pb.ListStudiesRequest, _: Call) -> pb.ListStudiesResponse:
         size = count_of(request.page_size, 100, "studies")
         names = await self._store.names(request.page_token, size + 1)
         response, room = pb.ListStudiesResponse(), limits.MAX_REPLY_BYTES
         for index, name in enumerate(names[:size]):
-            # Deleted since, or the work of a newer release.
-            with suppress(NotFound, UnknownFormat):
-                study = replies.study_message(await self._store.describe(StudyRef(name)))
+            if study := await self._listed(name, request.protocol):
                 room -= study.ByteSize() + 8
                 if room < 0 and response.studies:
                     break
@@ -84,7 +95,7 @@ class StudyServicer:
         return pb.ResumeStudyResponse()
 
     async def Ask(self, request: pb.AskRequest, call: Call) -> pb.AskResponse:
-        return await asking.Ask(self._store, self._room, request).answer(call.time_remaining())
+        return await asking.Ask(self._store, self._waiters, request).answer(call.time_remaining())
 
     async def Tell(self, request: pb.TellRequest, _: Call) -> pb.TellResponse:
         return await asking.tell(self._store, request)
@@ -104,26 +115,37 @@ class StudyServicer:
     async def AddTrials(self, request: pb.AddTrialsRequest, _: Call) -> pb.AddTrialsResponse:
         study = await self._store.describe(study_of(request))
         points, additions = additions_of(request.additions, study.definition)
-        if additions:
-            checked = StudyRef(study.name, study.uid)
-            key, most = key_of(request.request_key), limits.most_added(study.definition)
-            await self._store.add(checked, points, additions, key, most=most)
-        return pb.AddTrialsResponse()
+        if not additions:
+            return pb.AddTrialsResponse()
+        key, most = key_of(request.request_key), limits.most_added(study.definition)
+        known = await self._store.add(study, points, additions, key, most=most)
+        return pb.AddTrialsResponse(known=known)
+
+    async def RetryTrials(self, request: pb.RetryTrialsRequest, _: Call) -> pb.RetryTrialsResponse:
+        check_limit(len(request.trial_ids), limits.MAX_ITEMS, "trials in one call")
+        if request.all and request.trial_ids:
+            raise InvalidArgument("name the trials to retry, or ask for all, not both")
+        ids, key = None if request.all else request.trial_ids, key_of(request.request_key)
+        retried = await corrections.retry(self._store, study_of(request), ids, key)
+        return pb.RetryTrialsResponse(retried=retried)
+
+    async def WithdrawTrials(
+        self, request: pb.WithdrawTrialsRequest, _: Call
+    ) -> pb.WithdrawTrialsResponse:
+        check_limit(len(request.trial_ids), limits.MAX_ITEMS, "trials in one call")
+        reason, key = request.reason or "no reason given", key_of(request.request_key)
+        study, ids = study_of(request), request.trial_ids
+        withdrawn = await corrections.withdraw(self._store, study, ids, reason, key)
+        return pb.WithdrawTrialsResponse(withdrawn=withdrawn)
+
+    async def GetTrial(self, request: pb.GetTrialRequest, _: Call) -> pb.GetTrialResponse:
+        return await listing.get_trial(self._store, request)
 
     async def ListTrials(self, request: pb.ListTrialsRequest, _: Call) -> pb.ListTrialsResponse:
-        study, space = study_of(request), None
-        if request.with_params:
-            described = await self._store.describe(study)
-            study, space = study._replace(uid=described.uid), described.definition.space
-        first = number_of(request.page_token)
-        numbers = range(first, first + count_of(request.page_size, 1000, "trials"))
-        room = ReplyLimit(limits.MAX_REPLY_BYTES, request.with_params)
-        trials, count = await self._store.read(study, numbers, room)
-        end = first + len(trials)
-        return pb.ListTrialsResponse(
-            trials=[replies.trial_message(trial, space) for trial in trials if trial.in_history],
-            next_page_token=str(end) if end < count else "",
-        )
+        return await listing.list_trials(self._store, request)
+
+    async def ListFront(self, request: pb.ListFrontRequest, _: Call) -> pb.ListFrontResponse:
+        return await listing.list_front(self._store, request)
 
     async def GetAdaptation(
         self, request: pb.GetAdaptationRequest, _: Call
@@ -135,4 +157,18 @@ class StudyServicer:
         )
 
     async def GetOverview(self, request: pb.GetOverviewRequest, _: Call) -> pb.GetOverviewResponse:
-        return await overview(self._store, study_of(request))
+        study = await self._store.describe(study_of(request))
+        check_protocol(request.protocol, study.name, study.definition)
+        message = await self._statuses.study_message(study, request.protocol)
+        return await overview(self._store, study, message)
+
+    async def _listed(self, name: str, protocol: int) -> pb.Study | None:
+        try:
+            study = await self._store.describe(StudyRef(name))
+            return await self._statuses.study_message(study, protocol)
+        except NotFound:  # deleted since
+            return None
+        except UnknownFormat as error:
+            # The first release's client would fail on it, and so list nothing at all.
+            status = pb.Status(state=pb.STUDY_STATE_UNREADABLE, error=str(error))
+            return pb.Study(name=name, status=status) if protocol else None

@@ -2,17 +2,20 @@
 
 One script, the cut, reads all that can still change. The rest of the history is then read page by
 page. Points never change, and a finished trial only when a late value replaces its failure; the
-list `replaced` keeps the record from before.
+list `replaced` keeps the record from before. After a retry or a withdrawal, the backup starts over.
 """
 
 from collections.abc import AsyncGenerator, AsyncIterator, Iterator
 from typing import Any
 
+from evotell_engine.definition import Definition
 from evotell_store import keys
 from evotell_store.async_redis import AsyncRedis
 from evotell_store.connection import RedisAddress
 from evotell_store.frames import Encoder, Piece
-from evotell_store.store import StudyRef
+from evotell_store.ids import StudyRef
+from evotell_store.records import unpack_trial
+from evotell_store.rows import RowLayout
 
 _PIECE_BYTES = 2**20
 _RECORD_BYTES = 100  # about, without constraints
@@ -38,7 +41,8 @@ async def back_up(address: RedisAddress, study: StudyRef) -> AsyncGenerator[byte
 class _Cut:
     def __init__(self, link: AsyncRedis, name: str, reply: list[Any]) -> None:
         self._link = link
-        self._fields, self._improvements, parts, open_trials = reply
+        self._fields, growing, parts, open_trials = reply
+        self._growing = _paired(growing)
         self._head = _paired(self._fields)
         self._study = StudyRef(name, self._head[b"uid"].decode())
         self._parts = _paired(parts)
@@ -50,30 +54,43 @@ class _Cut:
         for suffix, items in sorted(self._parts.items()):
             for batch in _batches(items):
                 yield Piece(suffix.decode(), batch)
-        for start in range(0, self._improvements, keys.SEGMENT):
-            end = min(start + keys.SEGMENT, self._improvements)
-            yield await self._page("improvements", range(start, end))
-        for segment, places in self._history_pages():
-            yield await self._page(f"points:{segment}", places)
-            yield await self._records(segment, places)
+        for suffix, length in sorted(self._growing.items()):
+            for start in range(0, length, keys.SEGMENT):
+                end = min(start + keys.SEGMENT, length)
+                yield await self._page(suffix.decode(), start, end - 1)
+        layout = RowLayout(Definition.from_json(self._parts[b"definition"][0]).schema)
+        for segment, places in self._history_pages(layout):
+            yield await self._page(f"points:{segment}", places[0], places[-1])
+            records = await self._records(segment, places)
+            yield records
+            first = segment * keys.SEGMENT + places.start
+            if layout.vector_width and (vectors := await self._vectors(first, records)):
+                yield vectors
 
-    def _history_pages(self) -> Iterator[tuple[int, range]]:
-        numbers = int(self._head[b"dimension"]) + int(self._head[b"constraints"])
+    def _history_pages(self, layout: RowLayout) -> Iterator[tuple[int, range]]:
+        numbers = int(self._head[b"dimension"]) + layout.width + layout.vector_width
         size = max(1, _PIECE_BYTES // (_NUMBER_BYTES * numbers + _RECORD_BYTES))
-        count = int(self._head[b"count"])
+        count = int(float(self._head[b"count"]))
         for segment, first in enumerate(range(0, count, keys.SEGMENT)):
             length = min(keys.SEGMENT, count - first)
             for start in range(0, length, size):
                 yield segment, range(start, min(start + size, length))
 
     async def _records(self, segment: int, places: range) -> Piece:
-        suffix, records = await self._page(f"records:{segment}", places)
+        suffix, records = await self._page(f"records:{segment}", places[0], places[-1])
         numbered = enumerate(records, segment * keys.SEGMENT + places.start)
         return Piece(suffix, [self._records_then.get(*pair) for pair in numbered])
 
-    async def _page(self, suffix: str, places: range) -> Piece:
-        restored = self._head.get(b"restore_time", 0)
-        request = restored, suffix, places[0], places[-1], self._replaced
+    async def _vectors(self, first: int, records: Piece) -> Piece | None:
+        trials = (unpack_trial(*pair, b"") for pair in enumerate(records.items, first))
+        if not (numbers := [trial.number for trial in trials if trial.state == "complete"]):
+            return None
+        pairs = zip(numbers, (await self._page("vectors", *numbers)).items, strict=True)
+        return Piece("vectors", [item for n, packed in pairs for item in (b"%d" % n, packed)])
+
+    async def _page(self, suffix: str, *which: int) -> Piece:
+        as_of_cut = self._head.get(b"restore_time", 0), self._head.get(b"corrections", 0)
+        request = *as_of_cut, self._replaced, suffix, *which
         name = self._study.name
         items, replaced = await self._link.run("backup/page", name, *self._study, *request)
         self._replaced += len(replaced)

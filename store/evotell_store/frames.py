@@ -9,13 +9,16 @@ those items: the suffix of a key, followed by part of what the key holds. Number
 
 import hashlib
 import struct
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
-from evotell_engine.errors import InvalidArgument, UnknownFormat
+from evotell_engine.errors import InvalidArgument
+from evotell_engine.formats import check_format, migrate
 
-FORMAT = 1
+# Of the stream alone. The head, the definition and the state in it carry their own formats.
+_MIGRATIONS: list[Callable[["Piece"], "Piece"]] = []
+FORMAT = len(_MIGRATIONS) + 1
 _MAGIC = b"evotell study\n"
 _NUMBER = struct.Struct("<I")
 _HEADER = _MAGIC + _NUMBER.pack(FORMAT)
@@ -52,7 +55,7 @@ class Decoder:
     """Takes the stream in chunks that may be cut anywhere."""
 
     def __init__(self) -> None:
-        self._hash = hashlib.sha256(_HEADER)
+        self._hash, self._version = hashlib.sha256(), FORMAT
         self._buffer = bytearray()
         self._started = self._ended = False
 
@@ -62,7 +65,7 @@ class Decoder:
         self._started = self._started or self._take_header()
         while self._started and not self._ended and (body := self._take_body()) is not None:
             if body:
-                yield _piece(body)
+                yield migrate(_piece(body), self._version, _MIGRATIONS, "the backup")
             self._ended = not body
         if self._ended and self._buffer:
             raise damaged("it goes on after its end")
@@ -77,11 +80,8 @@ class Decoder:
         if not self._buffer.startswith(_MAGIC):
             raise damaged("it does not begin as a study does")
         (version,) = _NUMBER.unpack_from(self._buffer, len(_MAGIC))
-        if version != FORMAT:
-            raise UnknownFormat(
-                f"the backup has format {version}, and this service reads format {FORMAT}: "
-                "upgrade evotell"
-            )
+        self._version = check_format(version, FORMAT, "the backup")
+        self._hash.update(self._buffer[: len(_HEADER)])
         del self._buffer[: len(_HEADER)]
         return True
 

@@ -3,11 +3,19 @@ Redis lost its last writes."""
 
 import re
 import secrets
+from typing import NamedTuple
 
 # Without vowels and digits, no spreadsheet takes an id for a date or a number.
 _LETTERS = "bcdfghjklmnpqrstvwxz"
 _NONCE_LENGTH = 9
 _TRIAL_ID = re.compile(rf"(0|[1-9][0-9]{{0,11}})-([{_LETTERS}]{{{_NONCE_LENGTH}}})")
+
+
+class StudyRef(NamedTuple):
+    """A study by name. With a uid, a later study of that name is not found."""
+
+    name: str
+    uid: str = ""
 
 
 def new_token() -> str:

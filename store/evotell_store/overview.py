@@ -7,14 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from evotell_store.ids import StudyRef
 from evotell_store.records import StoredTrial, unpack_trial
-from evotell_store.store import Store, StudyRef
+from evotell_store.store import Store
 
 MOST_RUNNING = 1000
 MOST_IMPROVEMENTS = 400
 # Redis and the event loop do nothing else during a read, so each is kept to a millisecond or so.
 _TRIALS_A_READ = 128
-_IMPROVEMENT = struct.Struct("<Id?")
+IMPROVEMENT = struct.Struct("<Id?")
 _GOLDEN_RATIO = 0.6180339887498949
 
 
@@ -39,7 +40,7 @@ class OverviewReader:
     ) -> "OverviewReader":
         reply = await store.link.run("overview", study.name, *study, MOST_RUNNING, improvements)
         length, running, failures, packed = reply
-        steps = list(map(Improvement._make, _IMPROVEMENT.iter_unpack(packed)))
+        steps = list(map(Improvement._make, IMPROVEMENT.iter_unpack(packed)))
         return cls(store, study, length, list(map(int, running)), list(map(int, failures)), steps)
 
     async def trials(self, numbers: Sequence[int]) -> list[StoredTrial]:

@@ -1,10 +1,11 @@
 """What callers send, packed for the scripts, and what the scripts make of it."""
 
 import struct
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from enum import IntEnum
 from typing import NamedTuple
 
+from evotell_engine.arrays import Floats
 from evotell_store.ids import parse_trial_id
 
 MAX_REASON_BYTES = 2000
@@ -32,8 +33,11 @@ class RequestKey(NamedTuple):
     sequence: int = 0
 
 
+NO_KEY = RequestKey()
+
+
 class Result(NamedTuple):
-    """A value, or else the reason for a failure."""
+    """A value or outputs, or else the reason for a failure."""
 
     trial_id: str
     attempt: int = 0
@@ -41,6 +45,7 @@ class Result(NamedTuple):
     constraints: Sequence[float] = ()
     reason: str | None = None
     retry: bool = False
+    outputs: Mapping[str, Floats] | None = None
 
 
 class Addition(NamedTuple):
@@ -49,20 +54,26 @@ class Addition(NamedTuple):
     value: float | None = None
     constraints: Sequence[float] = ()
     reason: str = ""
+    outputs: Mapping[str, Floats] | None = None
 
 
-def pack_results(results: Iterable[Result]) -> bytes:
+def has_numbers(told: Result | Addition) -> bool:
+    return told.value is not None or told.outputs is not None
+
+
+def pack_results(results: Iterable[Result], stored: Iterator[tuple[float, bytes]]) -> bytes:
+    """`stored` has a value and a row for each result with numbers."""
     pieces: list[bytes] = []
-    for trial_id, attempt, value, constraints, reason, retry in results:
-        if value is not None:
-            kind, extra = _VALUE, _doubles(constraints) if constraints else b""
-        elif reason is not None:
-            kind, extra = _RETRY if retry else _FAILURE, clip(reason, MAX_REASON_BYTES)
-        else:
-            kind, extra = _NOTHING, b""
-        number, nonce = parse_trial_id(trial_id)
-        told = 0.0 if value is None else value
-        pieces += _RESULT.pack(number, nonce, max(attempt, 0), kind, told, len(extra)), extra
+    for result in results:
+        kind, value, extra = _NOTHING, 0.0, b""
+        if has_numbers(result):
+            kind, (value, extra) = _VALUE, next(stored)
+        elif result.reason is not None:
+            kind = _RETRY if result.retry else _FAILURE
+            extra = clip(result.reason, MAX_REASON_BYTES)
+        number, nonce = parse_trial_id(result.trial_id)
+        attempt = max(result.attempt, 0)
+        pieces += _RESULT.pack(number, nonce, attempt, kind, value, len(extra)), extra
     return b"".join(pieces)
 
 
@@ -72,11 +83,13 @@ def pack_leases(leases: Iterable[tuple[str, int]]) -> bytes:
     )
 
 
-def pack_additions(additions: Iterable[Addition]) -> bytes:
+def pack_additions(additions: Iterable[Addition], stored: Iterator[tuple[float, bytes]]) -> bytes:
+    """`stored` is as for `pack_results`."""
     pieces = []
-    for value, constraints, reason in additions:
-        pieces.append(struct.pack("<Bd", value is not None, 0.0 if value is None else value))
-        for field in _doubles(constraints), clip(reason, MAX_REASON_BYTES):
+    for addition in additions:
+        value, row = next(stored) if has_numbers(addition) else (0.0, b"")
+        pieces.append(struct.pack("<Bd", has_numbers(addition), value))
+        for field in row, clip(addition.reason, MAX_REASON_BYTES):
             pieces += struct.pack("<H", len(field)), field
     return b"".join(pieces)
 
@@ -84,7 +97,3 @@ def pack_additions(additions: Iterable[Addition]) -> bytes:
 def clip(text: str, size: int) -> bytes:
     """At most `size` bytes of UTF-8, cut between characters."""
     return text.encode(errors="replace")[:size].decode(errors="ignore").encode()
-
-
-def _doubles(values: Sequence[float]) -> bytes:
-    return struct.pack(f"<{len(values)}d", *values)

@@ -11,8 +11,9 @@ from evotell_engine.arrays import Floats
 from evotell_store.ids import trial_id
 
 ORIGINS = ("algorithm", "added", "imported")
-# Failed by its value, failed by its evaluator, and given up: Tell treats the three differently.
-_STATES = ("waiting", "running", "complete", "failed", "failed", "failed")
+# Failed by its value, failed by its evaluator, given up and withdrawn: Tell treats each apart.
+_STATES = ("waiting", "running", "complete", "failed", "failed", "failed", "failed", "dropped")
+_WITHDRAWN = 6
 _FIXED = struct.Struct("<9sBBBIId6s6s6s")
 _LEASED = struct.Struct("<QIB9s")
 
@@ -25,17 +26,19 @@ class StoredTrial:
     state: str
     origin: str
     attempt: int
-    value: float | None  # None unless complete
-    constraints: tuple[float, ...]
+    value: float | None  # None unless complete. rows.py says what it is, and the row
+    row: tuple[float, ...]
     reason: str
     evaluator: str
     started: float | None  # seconds since 1970
     finished: float | None
+    withdrawn: bool = False
+    vectors: bytes = b""  # if they were asked for
 
     @property
     def in_history(self) -> bool:
         """False for a point that has only been proposed."""
-        return self.attempt > 0 or self.state != "waiting"
+        return self.attempt > 0 or self.state not in ("waiting", "dropped")
 
 
 class LeasedTrial(NamedTuple):
@@ -48,9 +51,9 @@ class LeasedTrial(NamedTuple):
     x: list[float]
 
 
-def unpack_trial(number: int, record: bytes, point: bytes) -> StoredTrial:
+def unpack_trial(number: int, record: bytes, point: bytes, vectors: bytes = b"") -> StoredTrial:
     nonce, state, origin, _, attempt, _, value, started, finished, _ = _FIXED.unpack_from(record)
-    evaluator, constraints, reason = _sized_fields(record, _FIXED.size, (1, 2, 2))
+    evaluator, row, reason = _sized_fields(record, _FIXED.size, (1, 2, 2))
     complete = _STATES[state] == "complete"
     return StoredTrial(
         id=trial_id(number, nonce),
@@ -60,11 +63,13 @@ def unpack_trial(number: int, record: bytes, point: bytes) -> StoredTrial:
         origin=ORIGINS[origin],
         attempt=attempt,
         value=value if complete else None,
-        constraints=struct.unpack(f"<{len(constraints) // 8}d", constraints) if complete else (),
+        row=struct.unpack(f"<{len(row) // 8}d", row) if complete else (),
         reason=reason.decode(errors="replace"),
         evaluator=evaluator.decode(errors="replace"),
         started=_seconds(started),
         finished=_seconds(finished),
+        withdrawn=state == _WITHDRAWN,
+        vectors=vectors,
     )
 
 

@@ -10,7 +10,16 @@ from evotell_engine.errors import (
 )
 
 
+class NoSuchTrial(NotFound):
+    """For the caller to put in words, since the script has only the id's place in the request."""
+
+    def __init__(self, index: int) -> None:
+        self.index = index
+
+
 def refusal(code: str, detail: str, study: str) -> Error:
+    if code == "NO_TRIAL":
+        return NoSuchTrial(int(detail))
     refusals = {
         "NOT_FOUND": NotFound(f"there is no study {study!r}"),
         "FORMAT": UnknownFormat(
@@ -24,12 +33,15 @@ def refusal(code: str, detail: str, study: str) -> Error:
             f"too many points added to {study!r} since its last batch: the limit is {detail}; "
             "add the rest once it has proposed another"
         ),
+        "NO_RESULT": InvalidArgument(
+            f"trial {detail} has no result to withdraw; nothing was changed"
+        ),
         "REQUEST_KEY": InvalidArgument(
             "this request key has been used for another request: give each call its own"
         ),
         "EXISTS": Conflict(f"the study {study!r} exists: use another name, or ask to replace it"),
         "OVERTAKEN": Conflict(f"another restore of {study!r} has begun, so this one has ended"),
         "INCOMPLETE": InvalidArgument(f"the backup of {study!r} cannot be restored: {detail}"),
-        "REPLACED": Unavailable(f"the study {study!r} was replaced during its backup"),
+        "REPLACED": Unavailable(f"the study {study!r} was replaced or corrected during its backup"),
     }
     return refusals[code]

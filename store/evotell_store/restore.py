@@ -12,8 +12,7 @@ from evotell_store.async_redis import Argument, AsyncRedis
 from evotell_store.connection import RedisAddress
 from evotell_store.frames import Decoder, Piece, damaged
 from evotell_store.ids import new_token
-from evotell_store.packing import RequestKey
-from evotell_store.store import NO_KEY
+from evotell_store.packing import NO_KEY, RequestKey
 
 
 async def restore(

@@ -1,10 +1,15 @@
 """A study as it stood at one instant."""
 
-from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
+import numpy as np
+
+from evotell_engine.arrays import Floats
 from evotell_engine.definition import Definition
+from evotell_store.definitions import StoredDefinition
+from evotell_store.ids import StudyRef
 from evotell_store.records import StoredTrial, unpack_trial
 from evotell_store.trace import unpack_trace
 
@@ -14,7 +19,7 @@ class Snapshot:
     name: str
     uid: str
     state: str  # "active", "paused", "finished" or "failed"
-    finish_reason: str  # "budget", "target", "exhausted", or empty
+    finish_reason: str  # "budget", "target", "exhausted", "stalled", or empty
     error: str
     budget: int
     count: int  # the trials that have a number, whatever their state
@@ -27,54 +32,56 @@ class Snapshot:
     create_time: float  # seconds since 1970
     result_time: float | None
     best: StoredTrial | None
-    given_json: bytes
-    settled_json: bytes
+    recommendation: Floats | None  # the algorithm's own, as of its latest batch
+    warning: str
+    feasible_logged: int  # the length of the log from which `Fronts` finds the front
+    stored: StoredDefinition
     packed_trace: bytes
 
     @property
-    def given(self) -> Definition:
-        """The definition as its creator gave it."""
-        return _parse(self.given_json)
+    def ref(self) -> StudyRef:
+        return StudyRef(self.name, self.uid)
 
-    @cached_property
+    @property
     def definition(self) -> Definition:
         """The definition in force, with the seed in use and the current budget."""
-        settled = _parse(self.settled_json)
-        return settled if settled.budget == self.budget else replace(settled, budget=self.budget)
+        return self.stored.with_budget(self.budget)
 
     @cached_property
     def trace(self) -> dict[str, list[float]]:
         return unpack_trace(self.packed_trace)
 
 
-def unpack_snapshot(name: str, reply: list[Any]) -> Snapshot:
-    """From the reply of `describe.lua`."""
-    fields, state, finish_reason, given, settled, trace, best = reply
+def unpack_snapshot(name: str, reply: list[Any], known: StoredDefinition | None) -> Snapshot:
+    """From the reply of `describe.lua`, which leaves out definitions that are `known`."""
+    fields, state, finish_reason, definitions, trace, best, recommendation, warning, logged = reply
     head = {field.decode(): value for field, value in zip(fields[::2], fields[1::2], strict=True)}
-    unissued = min(int(head["ready"]), int(head["budget"]) - int(head["issued"]))
+    uid = head["uid"].decode()
+
+    def whole(field: str) -> int:
+        return int(float(head[field]))  # the first release let some Redis versions write 1e+8
+
+    unissued = min(whole("ready"), whole("budget") - whole("issued"))
     return Snapshot(
         name=name,
-        uid=head["uid"].decode(),
+        uid=uid,
         state=state.decode(),
         finish_reason=finish_reason.decode(),
         error=head["error"].decode(),
-        budget=int(head["budget"]),
-        count=int(head["count"]),
-        evaluations=int(head["evaluations"]),
-        failed=int(head["failed"]),
-        running=int(head["running"]),
-        waiting=0 if finish_reason else unissued + int(head["returned"]),
-        imported=int(head["imported"]),
+        budget=whole("budget"),
+        count=whole("count"),
+        evaluations=whole("evaluations"),
+        failed=whole("failed"),
+        running=whole("running"),
+        waiting=0 if finish_reason else unissued + whole("returned"),
+        imported=whole("imported"),
         lease=float(head["lease"]) / 1000,
         create_time=float(head["create_time"]) / 1000,
         result_time=float(head["result_time"]) / 1000 or None,
         best=unpack_trial(*best) if best else None,
-        given_json=given,
-        settled_json=settled,
+        recommendation=np.frombuffer(recommendation, "<f8") if recommendation else None,
+        warning=warning.decode(errors="replace"),
+        feasible_logged=logged,
+        stored=known if known and not definitions else StoredDefinition(uid, *definitions),
         packed_trace=trace,
     )
-
-
-@lru_cache(maxsize=64)
-def _parse(text: bytes) -> Definition:
-    return Definition.from_json(text.decode())

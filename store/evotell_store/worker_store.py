@@ -1,8 +1,9 @@
 """The worker's view of Redis: load a due study, commit its next batch, and stay near it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ from evotell_store.connection import TIMEOUT
 from evotell_store.ids import new_nonce, new_token
 from evotell_store.jobs import Jobs
 from evotell_store.packing import MAX_REASON_BYTES, clip
+from evotell_store.records import StoredTrial, unpack_trial
 from evotell_store.scripts import script, translate
 from evotell_store.trace import pack_trace
 
@@ -31,7 +33,16 @@ class Work:
     definition: str  # empty if the worker holds this revision in memory, and so is the state
     state: bytes  # empty before the first batch
     additions: list[bytes]  # for each call since, a byte for each point: 1 if it uses budget
-    inbox: list[bytes]  # rows of doubles: number, value, constraints
+    inbox: list[bytes]  # for `read_inbox`
+    replay: "Replay | None" = None
+
+
+@dataclass(frozen=True)
+class Replay:
+    """The search must start again from the history, which includes the additions and the inbox."""
+
+    count: int
+    open: frozenset[int]  # the trials whose results are yet to come
 
 
 @dataclass(frozen=True)
@@ -42,6 +53,8 @@ class Step:
     trace: dict[str, list[float]]
     points: Floats
     exhausted: bool
+    format: int = 1  # the earliest that can hold the state
+    recommendation: Floats | None = None
 
 
 class WorkerStore:
@@ -53,23 +66,14 @@ class WorkerStore:
         """None if the study is not due. `held` is the revision that the caller has in memory."""
         if not (reply := self._run("load", name, held)):
             return None
-        revision, budget, waited, definition, state, additions, inbox = reply
-        return Work(
-            revision.decode(), budget, waited / 1000, definition.decode(), state, additions, inbox
-        )
+        revision, budget, waited, definition, state, additions, inbox, history = reply
+        replay = Replay(history[0], frozenset(map(int, chain(*history[1:])))) if history else None
+        texts = definition.decode(), state, additions, inbox
+        return Work(revision.decode(), budget, waited / 1000, *texts, replay)
 
-    def points(self, name: str, first: int, count: int) -> Floats:
-        """Points never change, so they need not be read with the rest."""
-        rows: list[Any] = []
-        while len(rows) < count:
-            segment, start = divmod(first + len(rows), keys.SEGMENT)
-            key = keys.part(name, f"points:{segment}")
-            with _translated(name):
-                found = self._client.lrange(key, start, start + count - len(rows) - 1)
-            if not found:
-                raise NotFound(f"the study {name!r} has been deleted")
-            rows += found
-        return np.frombuffer(b"".join(rows), "<f8").reshape(count, -1).copy()
+    def begin_late_step(self, name: str) -> bool:
+        """False if too many workers have died in it, which fails the study."""
+        return bool(self._run("attempt", name))
 
     def commit(self, name: str, work: Work, step: Step) -> str | None:
         """The new revision, or None if another change came first and nothing was written."""
@@ -85,6 +89,8 @@ class WorkerStore:
             new_nonce(),
             len(work.inbox),
             int(step.exhausted),
+            step.format,
+            b"" if step.recommendation is None else step.recommendation.astype("<f8").tobytes(),
         )
         return revision if committed else None
 
@@ -97,6 +103,13 @@ class WorkerStore:
         if self._run("leave", name, revision, clip(error, MAX_REASON_BYTES)):
             with _translated(name):
                 self.jobs.enqueue([name])
+
+    def step_aside(self, name: str) -> None:
+        """Stop attending, and leave it to a sweep to enqueue the study again."""
+        self._run("leave", name, "", "")
+
+    def reader(self, name: str) -> "TrialReader":
+        return TrialReader(self._client, name)
 
     def others_wait(self) -> bool:
         with _translated():
@@ -118,6 +131,39 @@ class WorkerStore:
                 return self._client.execute_command("EVALSHA", code.sha, *call)
             except NoScriptError:
                 return self._client.execute_command("EVAL", code.source, *call)
+
+
+class TrialReader:
+    """Reads what a step needs of the history. Whatever changes that also changes the revision."""
+
+    def __init__(self, client: redis.Redis, name: str) -> None:
+        self._client, self._name = client, name
+
+    def points(self, first: int, count: int) -> Floats:
+        packed = b"".join(self._range("points", first, count))
+        return np.frombuffer(packed, "<f8").reshape(count, -1).copy()
+
+    def records(self, first: int, count: int) -> list[StoredTrial]:
+        numbered = enumerate(self._range("records", first, count), first)
+        return [unpack_trial(number, record, b"") for number, record in numbered]
+
+    def vectors(self, numbers: Sequence[int]) -> list[bytes]:
+        """Empty for a trial that has none."""
+        with _translated(self._name):
+            found: Any = self._client.hmget(keys.part(self._name, "vectors"), list(numbers))
+        return [packed or b"" for packed in found]
+
+    def _range(self, kind: str, first: int, count: int) -> list[bytes]:
+        items: list[Any] = []
+        while len(items) < count:
+            segment, start = divmod(first + len(items), keys.SEGMENT)
+            key = keys.part(self._name, f"{kind}:{segment}")
+            with _translated(self._name):
+                found = self._client.lrange(key, start, start + count - len(items) - 1)
+            if not found:
+                raise NotFound(f"the study {self._name!r} has been deleted")
+            items += found
+        return items
 
 
 class Notices:

@@ -15,7 +15,7 @@ from evotell_proto.evotell_pb2_grpc import BackupServiceStub
 from evotell_store import keys
 from evotell_store.backup import back_up
 from evotell_store.frames import Decoder, Encoder, Piece
-from evotell_store.store import StudyRef
+from evotell_store.ids import StudyRef
 from tests.support.processes import eventually
 from tests.support.studies import finish, small_study
 

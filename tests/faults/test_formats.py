@@ -64,7 +64,7 @@ def test_a_study_of_a_later_format_is_refused_untouched(redis_server, patient, n
     study = small_study(patient, name)
     (trial,) = study.ask(lease=0.5)
     patient.backup(tmp_path / "before", name)
-    redis_server.command("HSET", keys.head(name), "format", 2)
+    redis_server.command("HSET", keys.head(name), "format", 99)
     before = redis_server.dump(f"{keys.head(name)}*")
     for call in (
         study.status,
@@ -80,18 +80,22 @@ def test_a_study_of_a_later_format_is_refused_untouched(redis_server, patient, n
         lambda: patient.backup(tmp_path / "after", name),
         lambda: patient.restore(tmp_path / "before", replace=True),
     ):
-        with pytest.raises(UnknownFormat, match=r"format 2.*upgrade"):
+        with pytest.raises(UnknownFormat, match=r"format 99.*upgrade"):
             call()
     # Sweeps pass over its ended lease, and other studies go on.
     redis_server.command("ZADD", "evotell:leases", 0, name)
     eventually(lambda: redis_server.command("ZSCORE", "evotell:leases", name))
     assert finish(small_study(patient, f"{name}-2", budget=20)).evaluations == 20
-    assert f"{name}-2" in [study.name for study in patient.studies()]
+    listed = {study.name: study.status() for study in patient.studies()}
+    assert (listed[name].state, listed[f"{name}-2"].state) == ("unreadable", "finished")
+    assert "format 99" in listed[name].reason
+    with pytest.raises(UnknownFormat, match="format 99"):
+        patient.backup(tmp_path / "everything")
     assert redis_server.dump(f"{keys.head(name)}*") == before
 
 
 def later_state(state):
-    return state[:4] + b"\2\0" + state[6:]
+    return state[:4] + b"\x63\0" + state[6:]
 
 
 def later_definition(text):
@@ -101,7 +105,7 @@ def later_definition(text):
 @pytest.mark.parametrize(
     ("part", "later"), [("state", later_state), ("definition", later_definition)]
 )
-def test_a_worker_leaves_a_later_format_as_it_is(redis_server, patient, name, part, later):
+def test_a_worker_steps_aside_from_a_later_format(redis_server, patient, name, part, later):
     study, key = small_study(patient, name, budget=30), keys.part(name, part)
     trials = study.ask(10)
     # The worker would otherwise go on from what it has in memory.
@@ -109,9 +113,9 @@ def test_a_worker_leaves_a_later_format_as_it_is(redis_server, patient, name, pa
     stored = redis_server.command("GET", key)
     redis_server.command("SET", key, later(stored))
     study.tell(trials, range(10))
-    with pytest.raises(evotell.StudyFailed, match=r"format \d+.*upgrade"):
-        study.ask()
+    with pytest.raises(TimeoutError):
+        study.ask(timeout=1)
+    assert study.status().state == "active"
     assert redis_server.command("GET", key) == later(stored)
     redis_server.command("SET", key, stored)  # as good as a worker that can read it
-    study.resume()
     assert finish(study).evaluations == 30

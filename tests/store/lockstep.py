@@ -13,7 +13,8 @@ from evotell_store import keys
 from evotell_store.backup import back_up
 from evotell_store.packing import Addition, Outcome, RequestKey, Result
 from evotell_store.restore import restore
-from evotell_store.store import Store, StudyRef, Wanted
+from evotell_store.store import Store, Wanted
+from evotell_store.ids import StudyRef
 from evotell_store.worker_store import Step, WorkerStore
 from tests.store.model import Model
 
@@ -46,7 +47,7 @@ class Lockstep(ExitStack):
         goal = {"maximize": sign < 0, "target": target, "synchronous": synchronous}
         definition = Definition([(0, 1e6)], self.model.budget, "sajade", constraints=1, **goal)
         self.redis.flushall()
-        self.run(self.store.create(STUDY.name, definition, lease=HOUR))
+        self.stored = self.run(self.store.create(STUDY.name, definition, lease=HOUR))[0].stored
         for step in self.ask, self.load, self.commit, self.ask:
             step()
 
@@ -107,7 +108,9 @@ class Lockstep(ExitStack):
     def add(self):
         points = self.points(2)
         values = [self.random.choice(VALUES) if self.chance(0.5) else None for _ in points]
-        self.write(self.store.add, points, [Addition(value, [0.0]) for value in values])
+        study = self.run(self.store.describe(STUDY))
+        additions = [Addition(value, [0.0]) for value in values]
+        self.write(lambda _, key: self.store.add(study, points, additions, key))
         for (x,), value in zip(points, values, strict=True):
             self.model.add(x, value)
         self.absorbed = None
@@ -165,7 +168,7 @@ class Lockstep(ExitStack):
 
     def exchange(self, *request):
         def exchange(study, key):
-            return self.store.exchange(study, *request, key=key)
+            return self.store.exchange(study, self.stored, *request, key=key)
 
         call = self.keyed(exchange)
         answer = call()._replace(state="")  # the only part that is of the present

@@ -5,11 +5,10 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from functools import partial
 
 from rq import get_current_job
 
-from evotell_engine.errors import Error, NotFound, Unavailable, UnknownFormat
+from evotell_engine.errors import Error, LaterFormat, NotFound, Unavailable, UnknownFormat
 from evotell_store.worker_store import Notices, Step, Work, WorkerStore
 from evotell_worker import metrics
 from evotell_worker.step import Stepper
@@ -20,6 +19,7 @@ log = logging.getLogger(__name__)
 _LINGER_SECONDS = 0.25
 _LONGEST_JOB_SECONDS = 2.0
 _HEARTBEAT_SECONDS = 0.5
+_LATE_SECONDS = 2.0  # a job that replaces a dead worker's comes no sooner
 
 
 def advance(name: str) -> None:
@@ -55,6 +55,8 @@ class AdvanceJob:
         if (work := self._store.load(self._name, self._revision)) is None:
             return False
         metrics.WAIT.observe(work.waited)
+        if work.waited > _LATE_SECONDS and not self._store.begin_late_step(self._name):
+            return False
         with metrics.ADVANCE.time():
             step = self._step(work)
             self._revision = (step and self._store.commit(self._name, work, step)) or ""
@@ -73,9 +75,12 @@ class AdvanceJob:
     def _step(self, work: Work) -> Step | None:
         try:
             if work.definition or self._stepper is None:
-                self._stepper = Stepper(work)
-            return self._stepper.step(work, partial(self._store.points, self._name))
+                self._stepper = Stepper(work, self._store.reader(self._name))
+            return self._stepper.step(work)
         except (NotFound, Unavailable):
+            raise
+        except LaterFormat:
+            self._store.step_aside(self._name)  # for a worker of that release
             raise
         except Exception as error:
             log.exception("the algorithm failed", extra={"study": self._name})

@@ -1,35 +1,84 @@
 """One step of a study's algorithm: take in what has happened, and propose the next batch."""
 
-from collections.abc import Callable
+from collections.abc import Iterator
 from itertools import groupby
 
 import numpy as np
 
-from evotell_engine.arrays import Floats
+from evotell_engine.arrays import Floats, Ints
 from evotell_engine.definition import Definition
-from evotell_engine.search.search import Search
-from evotell_store.worker_store import Step, Work
+from evotell_engine.results.results import Results
+from evotell_engine.search import encoding
+from evotell_engine.search.search import HistoryPage, Search
+from evotell_store.inbox import Event, News, read_inbox
+from evotell_store.rows import RowLayout
+from evotell_store.worker_store import Replay, Step, TrialReader, Work
+
+_NUMBERS_AT_ONCE = 4_000_000  # so that long vectors never fill the worker's memory
 
 
 class Stepper:
     """A study's algorithm in memory, at the revision that it was loaded or last committed at."""
 
-    def __init__(self, work: Work) -> None:
+    def __init__(self, work: Work, reader: TrialReader) -> None:
         definition = Definition.from_json(work.definition)
-        self._columns = 2 + definition.constraints
-        self._search = Search.decode(definition, work.state) if work.state else Search(definition)
+        self._reader, self._layout = reader, RowLayout(definition.schema)
+        self._at_once = max(
+            1, _NUMBERS_AT_ONCE // (len(definition.space) + definition.schema.width)
+        )
+        if work.replay:
+            self._search = Search.from_history(definition, work.budget, self._history(work.replay))
+        else:
+            state = work.state
+            self._search = Search.decode(definition, state) if state else Search(definition)
 
-    def step(self, work: Work, read_points: Callable[[int, int], Floats]) -> Step:
-        """`read_points` takes the number of the first point, and how many to read."""
+    def step(self, work: Work) -> Step:
+        search = self._search
+        if not work.replay:
+            self._catch_up(work)
+        points, state = search.propose(), search.encode()
+        recommendation = search.recommendation()
+        needed = max(encoding.format_of(state), 1 if recommendation is None else 2)
+        return Step(state, search.trace(), points, search.exhausted, needed, recommendation)
+
+    def _catch_up(self, work: Work) -> None:
         search = self._search
         for call in work.additions:
             for charged, run in groupby(call):
-                search.include(read_points(search.count, len(list(run))), charged=bool(charged))
-        if work.inbox:
-            rows = np.frombuffer(b"".join(work.inbox), "<f8").reshape(-1, self._columns)
-            constraints = rows[:, 2:] if self._columns > 2 else None
-            search.absorb(rows[:, 0].astype(np.int64), rows[:, 1], constraints)
+                points = self._reader.points(search.count, len(list(run)))
+                search.include(points, charged=bool(charged))
+        most = self._at_once if self._layout.vector_width else 2**62
+        for news in read_inbox(work.inbox, self._layout.width, most):
+            self._take(news)
         if work.budget > search.budget:
             search.extend(work.budget)
-        points = search.propose()
-        return Step(search.encode(), search.trace(), points, search.exhausted)
+
+    def _take(self, news: News) -> None:
+        if news.event is Event.TOLD:
+            rows = self._rows(news.numbers, news.values, news.rows)
+            self._search.absorb_results(news.numbers, Results.of(self._layout.schema, rows))
+        elif news.event is Event.REFUNDED:
+            self._search.refund(len(news.numbers))
+        else:
+            points = np.vstack([self._reader.points(n, 1) for n in news.numbers.tolist()])
+            self._search.reopen(news.numbers, points, charged=news.event is Event.REOPENED)
+
+    def _rows(self, numbers: Ints, values: Floats, stored: Floats) -> Floats:
+        vectors = self._reader.vectors(numbers.tolist()) if self._layout.vector_width else []
+        rows = self._layout.join(values, stored, vectors)
+        rows[np.isnan(values)] = np.nan  # a failure's trial may have got vectors since
+        return rows
+
+    def _history(self, replay: Replay) -> Iterator[HistoryPage]:
+        size, no_row = min(self._at_once, 10_000), [np.nan] * self._layout.width
+        for first in range(0, replay.count, size):
+            trials = self._reader.records(first, min(size, replay.count - first))
+            values = np.array([trial.value for trial in trials], float)
+            stored = np.array([trial.row or no_row for trial in trials], float)
+            yield HistoryPage(
+                points=self._reader.points(first, len(trials)),
+                rows=self._rows(first + np.arange(len(trials)), values, stored),
+                charged=np.array([trial.origin != "imported" for trial in trials]),
+                out=np.array([trial.number in replay.open for trial in trials]),
+                dropped=np.array([trial.state == "dropped" for trial in trials]),
+            )

@@ -18,8 +18,8 @@ from evotell.trial import Trial
 from evotell_cli import exits
 from evotell_cli.connecting import add_study_arguments, opened_study
 from evotell_cli.flags import add_json_flag, number_between, seconds
-from evotell_cli.showing import printable
 from evotell_cli.signals import interrupted_once
+from evotell_cli.terminal import printable
 from evotell_engine.errors import Error
 from evotell_engine.limits import MAX_POINTS_OUT
 from evotell_engine.table import as_text
@@ -27,6 +27,8 @@ from evotell_engine.table import as_text
 EPILOG = exits.HELP
 
 _BATCH_SECONDS = 10.0  # for a worker to propose more
+_PAUSED = "no trial is ready: the study is paused; `evotell resume` ends that"
+_NOT_READY = "no trial is ready: the study waits for results or for a worker; try again"
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -55,28 +57,32 @@ def run(arguments: argparse.Namespace) -> int:
     trials: list[Trial] = []
     with interrupted_once(), opened_study(arguments) as study:
         try:
-            outcome = _gather(study, trials, arguments)
+            outcome, why = _gather(study, trials, arguments)
             _print(trials, arguments)
         except BaseException:
             with suppress(Error):  # nobody has seen them, so nobody would tell
                 study.release(trials)
             raise
     if len(trials) < arguments.count:
-        print(f"evotell: {_shortfall(outcome, len(trials))}", file=sys.stderr)
+        print(f"evotell: {why}", file=sys.stderr)
     return outcome
 
 
-def _gather(study: Study, trials: list[Trial], arguments: argparse.Namespace) -> int:
+def _gather(study: Study, trials: list[Trial], arguments: argparse.Namespace) -> tuple[int, str]:
+    """Returns the exit code, and what to say if there are too few trials."""
     lease = study.lease if arguments.lease is None else arguments.lease
     try:
         trials += study.ask(arguments.count, timeout=arguments.timeout, lease=lease)
-    except TimeoutError:
-        return exits.TRY_AGAIN
+    except TimeoutError as error:
+        paused = getattr(error, "paused", False)
+        return exits.TRY_AGAIN, _PAUSED if paused else _NOT_READY
     with suppress(TimeoutError):
         while 0 < len(trials) < arguments.count and _has_more(study):
             timeout = max(arguments.timeout, _BATCH_SECONDS)
             trials += study.ask(arguments.count - len(trials), timeout=timeout, lease=lease)
-    return exits.OK if trials else exits.FINISHED
+    if not trials:
+        return exits.FINISHED, "the study is finished"
+    return exits.OK, f"the study can give only {len(trials)} now"
 
 
 def _has_more(study: Study) -> bool:
@@ -94,11 +100,3 @@ def _print(trials: list[Trial], arguments: argparse.Namespace) -> None:
             cells = trial.id, *[trial.attempt] * arguments.with_attempt, *trial.params.values()
             print(*(printable(as_text(cell)) for cell in cells), sep="\t")
     sys.stdout.flush()
-
-
-def _shortfall(outcome: int, count: int) -> str:
-    return {
-        exits.OK: f"the study can give only {count} now",
-        exits.TRY_AGAIN: "no trial is ready: the study is paused or waits for results; try again",
-        exits.FINISHED: "the study is finished",
-    }[outcome]

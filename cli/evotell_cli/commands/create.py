@@ -7,7 +7,7 @@ import argparse
 from pathlib import Path
 
 from evotell.files.study_file import StudyFile
-from evotell_cli.connecting import add_connection_flags, connect
+from evotell_cli.connecting import add_connection_flags, address_flags, connect
 from evotell_cli.flags import add_json_flag
 from evotell_cli.showing import report
 
@@ -26,4 +26,4 @@ def add_file_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     file = StudyFile.read(arguments.file, arguments.encoding)
     with connect(arguments) as client:
-        report(file.create(client), arguments)
+        report(file.create(client, address_flags(arguments)), arguments)

@@ -1,14 +1,19 @@
-"""List a service's studies."""
+"""List a service's studies, each with its progress and its best result.
+
+A study that a later release of evotell stored is listed as unreadable.
+"""
 
 import argparse
 import json
+import sys
 from contextlib import suppress
 
 from evotell.status import Status
 from evotell_cli.connecting import add_connection_flags, connect
 from evotell_cli.flags import add_json_flag
+from evotell_cli.outputs import rounded
 from evotell_cli.showing import status_data
-from evotell_cli.terminal import aligned
+from evotell_cli.terminal import aligned, printable
 from evotell_engine.errors import NotFound
 
 _TITLES = ("NAME", "STATE", "EVALUATIONS", "BUDGET", "FAILED", "RUNNING", "BEST")
@@ -27,12 +32,27 @@ def run(arguments: argparse.Namespace) -> None:
                 found.append((study, study.status()))
     if arguments.json:
         print(json.dumps([status_data(*pair) for pair in found]))
-    else:
-        rows = [(study.name, *_cells(status)) for study, status in found]
-        print(*aligned([_TITLES, *rows]), sep="\n")
+        return
+    rows = [(printable(study.name), *_cells(status)) for study, status in found]
+    print(*aligned([_TITLES, *rows]), sep="\n")
+    # Damage to the data folder gives every study the same warning.
+    remarks = (s.reason if s.state == "unreadable" else s.warning for _, s in found)
+    for remark in dict.fromkeys(filter(None, remarks)):
+        print(f"evotell: {printable(remark)}", file=sys.stderr)
 
 
 def _cells(status: Status) -> tuple[str, ...]:
+    if status.state == "unreadable":
+        return status.state, *"-" * (len(_TITLES) - 2)
     counts = status.evaluations, status.budget, status.failed, status.running
-    best = status.best and f"{status.best.value:.6g}" + " (infeasible)" * (not status.best.feasible)
-    return status.state, *map(str, counts), best or "-"
+    return status.state, *map(str, counts), _best(status)
+
+
+def _best(status: Status) -> str:
+    if status.front and status.front.size:
+        return f"front of {status.front.size}"
+    if not (trial := status.front.least_violation if status.front else status.best):
+        return "-"
+    if trial.value is None:
+        return "feasible" if trial.feasible else "infeasible"
+    return rounded(trial.value) + " (infeasible)" * (not trial.feasible)

@@ -11,27 +11,44 @@ from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
+from evotell.evaluation.allowance import Allowance
+from evotell.evaluation.loop import LoopOptions
 from evotell.files.study_file import StudyFile
-from evotell.runner.evaluator import AttemptFailed, parting_status, run_study
+from evotell.runner.evaluator import AttemptFailed, Runner, parting_status
 from evotell.runner.settings import Settings
 from evotell.status import Status
 from evotell.study import Study
 from evotell_cli import exits
 from evotell_cli.commands.create import add_file_arguments
-from evotell_cli.connecting import add_connection_flags, connect
-from evotell_cli.flags import add_flag, add_json_flag, number_between
-from evotell_cli.run_log import RunLog, command_line, diagnosis, say
-from evotell_cli.showing import best_lines, headline, status_data
+from evotell_cli.connecting import add_connection_flags, address_flags, connect
+from evotell_cli.flags import add_flag, add_json_flag, add_switch, duration, number_between
+from evotell_cli.run_log import RunLog, command_line, failure_lines, say, short_path
+from evotell_cli.showing import headline, result_lines, status_data
 from evotell_cli.signals import interrupted_once
 from evotell_cli.study_dir import StudyDir
-from evotell_engine.errors import Error, Unavailable
+from evotell_cli.terminal import printable
+from evotell_engine.errors import Error
+from evotell_engine.limits import MAX_BUDGET
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_file_arguments(parser)
     add = partial(add_flag, parser)
     add("--jobs", "commands at once", default=1, convert=number_between(1, 10_000), metavar="N")
+    add(
+        "--max-trials",
+        "take no more trials than this",
+        convert=number_between(0, MAX_BUDGET),
+        metavar="N",
+    )
+    add(
+        "--max-time",
+        "take no trial after this time, such as 90m or 8h",
+        convert=duration,
+        metavar="TIME",
+    )
     add("--work-dir", "where attempts run, if not beside the file", convert=Path, metavar="DIR")
+    add_switch(parser, "--no-outage-checks", "after many failures, do not test a point that worked")
     add_json_flag(parser, "the final status")
     add_connection_flags(parser, "an embedded one")
 
@@ -39,48 +56,80 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     file = StudyFile.read(arguments.file, arguments.encoding)
     settings, study_dir = Settings.of(file), StudyDir(file.path)
+    for warning in settings.warnings:
+        say(f"evotell: warning: {printable(warning)}")
+    work_dir = arguments.work_dir or study_dir.attempts
+    options = LoopOptions(
+        allowance=Allowance(arguments.max_trials, arguments.max_time),
+        check_outages=not arguments.no_outage_checks,
+        journal_root=work_dir / ".journal" if arguments.work_dir else study_dir.journal,
+        say=lambda text: say(f"evotell: {printable(text)}"),
+    )
     with (
         interrupted_once(),
         connect(arguments) if arguments.address else study_dir.serving() as client,
     ):
-        study = file.create(client)
+        study = file.create(client, address_flags(arguments))
         if not arguments.address:
             study.release()  # what a killed run still holds
             say(f"dashboard at {client.dashboard_url}")
-        return _evaluate(study, settings, arguments.work_dir or study_dir.attempts, arguments)
+        return _evaluate(study, settings, work_dir, options, arguments)
 
 
-def _evaluate(study: Study, settings: Settings, folder: Path, arguments: argparse.Namespace) -> int:
-    run_log = RunLog()
+def _evaluate(
+    study: Study,
+    settings: Settings,
+    work_dir: Path,
+    options: LoopOptions,
+    arguments: argparse.Namespace,
+) -> int:
+    run_log = RunLog(settings.definition.schema)
+    runner = Runner(study, settings, work_dir, run_log.observe, options)
     try:
         say(headline(study, status := study.status()))
         if status.state == "paused":
             say("waiting for `evotell resume`")
-        run_study(study, settings, folder, arguments.jobs, run_log.observe, run_log.has_bar)
+        runner.run(arguments.jobs, run_log.has_bar)
     except AttemptFailed as failure:
-        say(diagnosis(failure, settings))
+        say(_diagnosis(failure, settings, runner.loop.given_back is not None, arguments))
         return exits.ERROR
-    except Unavailable:
-        run_log.rescue(arguments.file, arguments.address)
-        raise
     except KeyboardInterrupt:
-        _part(study, run_log, arguments)
+        with suppress(Error, OSError):  # the terminal may have gone
+            _summarize(study, parting_status(study), [], arguments)
+        say(f"Interrupted. To resume: {command_line(arguments.words, arguments.token)}")
         return exits.INTERRUPTED
-    _summarize(study, study.status(), arguments)
+    finally:
+        run_log.rescue(runner.loop.unsafe, arguments.file, address_flags(arguments))
+    _summarize(study, status := study.status(), runner.keeper.folders, arguments)
+    if status.failed and not (status.best or (status.front and status.front.size)):
+        say(f"To evaluate the failed trials again: {_retry_command(arguments)}")
     return exits.OK
 
 
-def _part(study: Study, run_log: RunLog, arguments: argparse.Namespace) -> None:
-    try:
-        with suppress(OSError):  # the terminal may have gone
-            _summarize(study, parting_status(study), arguments)
-    except Error:
-        run_log.rescue(arguments.file, arguments.address)
-    say(f"Interrupted. To resume: {command_line(arguments.words, arguments.token)}")
+def _diagnosis(
+    failure: AttemptFailed, settings: Settings, outage: bool, arguments: argparse.Namespace
+) -> str:
+    what = "the command has stopped working" if outage else "every attempt of this run has failed"
+    lines = [f"evotell: {what}. The first: {printable(failure.cause)}"]
+    lines += failure_lines(failure, settings)
+    if outage:
+        return "\n".join([*lines, "Fix the cause and run again."])
+    lines.append(f"To test the command by itself: {command_line(['try', str(arguments.file)])}")
+    lines.append(f"Once it works, get the failed trials back: {_retry_command(arguments)}")
+    return "\n".join(lines)
 
 
-def _summarize(study: Study, status: Status, arguments: argparse.Namespace) -> None:
+def _retry_command(arguments: argparse.Namespace) -> str:
+    return command_line(["retry", str(arguments.file), *address_flags(arguments)])
+
+
+def _summarize(
+    study: Study, status: Status, folders: list[Path], arguments: argparse.Namespace
+) -> None:
     if arguments.json:
         print(json.dumps(status_data(study, status)), flush=True)
-    else:
-        print(headline(study, status), *best_lines(status.best), sep="\n", flush=True)
+        return
+    print(headline(study, status), *result_lines(study, status, listed=True), sep="\n", flush=True)
+    if folders:
+        place = short_path(folders[0] if len(folders) == 1 else folders[0].parent)
+        say(f"{'its' if len(folders) == 1 else 'their'} files are in {printable(str(place))}")

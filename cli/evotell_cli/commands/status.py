@@ -7,7 +7,7 @@ from evotell.status import Status
 from evotell.study import Study
 from evotell_cli.connecting import add_study_arguments, opened_study, study_file_of
 from evotell_cli.flags import add_json_flag
-from evotell_cli.showing import best_lines, headline, status_data
+from evotell_cli.showing import headline, result_lines, status_data
 from evotell_cli.study_dir import StudyDir
 from evotell_cli.watching import Pace, Screen, statuses
 from evotell_engine.errors import Unavailable
@@ -23,7 +23,7 @@ def run(arguments: argparse.Namespace) -> None:
     screen, pace = Screen(in_place=not arguments.json), Pace()
 
     def show(study: Study, status: Status, last: bool) -> None:
-        lines = [headline(study, status), *pace.lines(status), *best_lines(status.best)]
+        lines = [headline(study, status), *pace.lines(status), *result_lines(study, status)]
         screen.show([json.dumps(status_data(study, status))] if arguments.json else lines, last)
 
     # A study that is kept beside its file changes only while it is being run.

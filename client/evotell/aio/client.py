@@ -111,8 +111,8 @@ class AsyncStudy:
         """As `Study.ask`. If it is cancelled, any trials that it took are given back."""
         return await self._client._asks.ask(self._study, count, timeout, lease)
 
-    async def trials(self) -> AsyncIterator[Trial]:
-        trials = self._study.trials()
+    async def trials(self, *, vectors: bool = True) -> AsyncIterator[Trial]:
+        trials = self._study.trials(vectors=vectors)
         while page := await self._client._call(lambda: list(islice(trials, _TRIALS_AT_ONCE))):
             for trial in page:
                 yield trial
@@ -121,6 +121,11 @@ class AsyncStudy:
     fail = _awaitable(Study.fail)
     release = _awaitable(Study.release)
     best = _awaitable(Study.best)
+    front = _awaitable(Study.front)
+    recommend = _awaitable(Study.recommend)
+    trial = _awaitable(Study.trial)
+    retry = _awaitable(Study.retry)
+    withdraw = _awaitable(Study.withdraw)
     status = _awaitable(Study.status)
     trace = _awaitable(Study.trace)
     overview = _awaitable(Study.overview)

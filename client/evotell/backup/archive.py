@@ -10,16 +10,18 @@ import shutil
 import tempfile
 import time
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 from zipfile import ZIP_DEFLATED, BadZipFile, ZipFile, ZipInfo
 
-from evotell_engine.errors import InvalidArgument, UnknownFormat
+from evotell_engine.errors import InvalidArgument
+from evotell_engine.formats import migrate
 from evotell_proto.limits import BACKUP_CHUNK_BYTES
 
-FORMAT = 1
+_MIGRATIONS: list[Callable[[dict[str, Any]], dict[str, Any]]] = []  # of the manifest
+FORMAT = len(_MIGRATIONS) + 1
 _MANIFEST = "evotell-backup.json"
 # What zipfile and json raise, depending on which byte is wrong.
 _DAMAGE = (
@@ -103,11 +105,6 @@ def _member(index: int) -> str:
     return f"studies/{index}"
 
 
-def _names(manifest: dict[str, list[str]]) -> list[str]:
-    version: object = manifest["format"]
-    if version != FORMAT:
-        raise UnknownFormat(
-            f"the backup has format {version}, and this release reads format {FORMAT}: "
-            "upgrade evotell"
-        )
+def _names(manifest: dict[str, Any]) -> list[str]:
+    manifest = migrate(manifest, manifest["format"], _MIGRATIONS, "the backup")
     return list(map(str, manifest["studies"]))

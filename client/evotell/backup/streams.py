@@ -11,6 +11,7 @@ import grpc
 from evotell.rpc.transport import Retries, Transport
 from evotell_proto import evotell_pb2 as pb
 from evotell_proto.evotell_pb2_grpc import BackupServiceStub
+from evotell_proto.limits import PROTOCOL
 
 # A stream of any length can have no deadline, so a frozen service shows only by its silence.
 _SILENCE_SECONDS = 30.0
@@ -22,7 +23,7 @@ class Streams:
         self._endpoint = transport.endpoint
 
     def names(self) -> list[str]:
-        pages = self._transport.pages("ListStudies", pb.ListStudiesRequest())
+        pages = self._transport.pages("ListStudies", pb.ListStudiesRequest(protocol=PROTOCOL))
         return [study.name for page in pages for study in page.studies]
 
     def download(self, name: str, file: IO[bytes]) -> None:
@@ -66,7 +67,8 @@ class Streams:
                     stub = BackupServiceStub(channel)  # type: ignore[no-untyped-call]
                     return attempt(stub, threading.Event())
                 except grpc.RpcError as failure:
-                    retries = retries or Retries(self._endpoint.address, self._transport.retry_for)
+                    retry_for, served = self._transport.retry_for, self._transport.served
+                    retries = retries or Retries(self._endpoint.address, retry_for, served)
                     time.sleep(retries.pause_after(failure))
 
 

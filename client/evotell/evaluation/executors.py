@@ -1,7 +1,6 @@
 """Where a Python objective runs: in this thread, on an executor, or in child processes."""
 
 import os
-import pickle
 import signal
 import threading
 import time
@@ -10,11 +9,11 @@ from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future
 from types import TracebackType
 from typing import Any, Self, TypeAlias
 
-from evotell.evaluation.loop import Aborted
+from evotell.evaluation.evaluator import Aborted, Job
 from evotell_engine.errors import Error, InvalidArgument
 
-# Calls the objective on an argument, and gives up if the event is set.
-EvaluationBackend: TypeAlias = Callable[[Any, threading.Event], Any]
+# Calls the objective on an argument, and gives up if the job is aborted.
+EvaluationBackend: TypeAlias = Callable[[Any, Job], Any]
 
 _POLL_SECONDS = 0.2
 
@@ -23,21 +22,31 @@ class Crashed(Error):
     """The process that ran the objective died, which says nothing about the point."""
 
 
+class Exited(Crashed):
+    """The objective called `sys.exit`."""
+
+
 class Unusable(Error):
     """No trial can be evaluated any more, so none should be failed for it."""
 
 
 def here(fn: Callable[[Any], Any]) -> EvaluationBackend:
-    return lambda argument, _: fn(argument)
+    def call(argument: Any, _: Job) -> Any:
+        try:
+            return fn(argument)
+        except SystemExit as stop:  # the loop raises it again, once it has cost an attempt
+            raise _exited(stop) from stop
+
+    return call
 
 
 def on_executor(executor: Executor, fn: Callable[[Any], Any]) -> EvaluationBackend:
-    def call(argument: Any, abort: threading.Event) -> Any:
+    def call(argument: Any, job: Job) -> Any:
         try:
             future = executor.submit(fn, argument)
         except Exception as error:
             raise Unusable(f"the executor takes no more work: {error}") from error
-        return _result(future, abort)
+        return _result(future, job.abort)
 
     return call
 
@@ -52,16 +61,16 @@ def workers_of(executor: Executor) -> int:
 
 
 class ChildProcesses:
-    """One process for each calling thread, so that a crash costs only its own attempt.
+    """One process for each job, so that a crash costs only its own attempt.
 
     They come from loky, which neither forks, as gRPC forbids, nor imports the user's script again.
     """
 
     def __init__(self, fn: Callable[[Any], Any]) -> None:
-        import cloudpickle
+        from evotell.evaluation.shipping import pack
 
         try:
-            self._fn = cloudpickle.dumps(fn)
+            self._fn = pack(fn)
         except Exception as error:
             raise InvalidArgument(
                 f"the objective cannot be sent to a child process ({error}): "
@@ -81,18 +90,19 @@ class ChildProcesses:
         for pool in list(self._pools.values()):
             pool.shutdown(kill_workers=error is not None)
 
-    def __call__(self, argument: Any, abort: threading.Event) -> Any:
+    def __call__(self, argument: Any, job: Job) -> Any:
         from loky import ProcessPoolExecutor
 
-        thread = threading.get_ident()
-        if thread not in self._pools:
-            self._pools[thread] = ProcessPoolExecutor(
-                1, initializer=_start_child, initargs=(self._fn,)
+        if job.number not in self._pools:
+            self._pools[job.number] = ProcessPoolExecutor(
+                1, initializer=_start_child, initargs=(self._fn, job.number)
             )
         try:
-            return _result(self._pools[thread].submit(_call_in_child, argument), abort)
-        except (Crashed, BrokenExecutor):
-            self._pools.pop(thread).shutdown(kill_workers=True)
+            return _result(self._pools[job.number].submit(_call_in_child, argument), job.abort)
+        except (Crashed, BrokenExecutor) as error:
+            if isinstance(error, Exited):
+                raise
+            self._pools.pop(job.number).shutdown(kill_workers=True)
             raise Crashed("the process that ran the objective died") from None
 
 
@@ -107,12 +117,21 @@ def _result(future: "Future[Any]", abort: threading.Event) -> Any:
         return future.result()
     except (BrokenExecutor, CancelledError) as error:
         raise Crashed(f"the executor lost the evaluation: {error!r}") from error
+    except SystemExit as stop:
+        if not future.done() or future.exception() is not stop:  # from a signal's handler
+            raise
+        raise _exited(stop) from None
+
+
+def _exited(stop: SystemExit) -> Exited:
+    return Exited(f"the objective called sys.exit({stop.code!r})")
 
 
 _child: dict[str, Any] = {}
 
 
-def _start_child(pickled: bytes) -> None:
+def _start_child(pickled: bytes, job: int) -> None:
+    os.environ["EVOTELL_JOB"] = str(job)
     _child["pickled"] = pickled
     # Ctrl-C is the parent's to handle. A handler, unlike SIG_IGN, is not passed on to programs
     # that the objective starts.
@@ -122,7 +141,9 @@ def _start_child(pickled: bytes) -> None:
 
 def _call_in_child(argument: Any) -> Any:
     if "fn" not in _child:  # loaded here, where an error reaches the parent with its message
-        _child["fn"] = pickle.loads(_child["pickled"])
+        from evotell.evaluation.shipping import unpack
+
+        _child["fn"] = unpack(_child["pickled"])
     return _child["fn"](argument)
 
 

@@ -1,6 +1,6 @@
 """A Python function as an evaluator."""
 
-import threading
+import math
 from collections.abc import Callable
 from concurrent.futures import Executor
 from contextlib import ExitStack
@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from evotell.evaluation.evaluator import Evaluation, Job
 from evotell.evaluation.executors import (
     ChildProcesses,
     Crashed,
@@ -17,7 +18,7 @@ from evotell.evaluation.executors import (
     on_executor,
     workers_of,
 )
-from evotell.evaluation.loop import Evaluation, Loop
+from evotell.evaluation.loop import Loop, LoopOptions
 from evotell.evaluation.progress import showing_progress
 from evotell.rpc.trials import TrialClient
 from evotell.trial import Trial
@@ -25,6 +26,7 @@ from evotell_engine.checks import shown, whole_number
 from evotell_engine.definition import Definition
 from evotell_engine.errors import InvalidArgument
 from evotell_engine.results.results import Results
+from evotell_engine.told.results import read_returned
 
 Function: TypeAlias = Callable[[Any], Any]
 
@@ -39,6 +41,7 @@ def optimize(
     vectorized: bool,
     executor: Executor | None,
     progress: bool | None,
+    options: LoopOptions,
 ) -> None:
     """As `Study.optimize`."""
     if not callable(fn):
@@ -55,7 +58,8 @@ def optimize(
             backend = here(fn)
         stack.enter_context(showing_progress(trial_client, progress))
         objective = Objective(trial_client.definition, backend, vectorized)
-        Loop(trial_client, objective, batch=_VECTORIZED_BATCH if vectorized else 1).run(jobs)
+        options.batch = _VECTORIZED_BATCH if vectorized else 1
+        Loop(trial_client, objective, options).run(jobs)
 
 
 class Objective:
@@ -66,32 +70,39 @@ class Objective:
         self._backend = backend
         self._vectorized = vectorized
 
-    def __call__(self, trials: list[Trial], abort: threading.Event) -> list[Evaluation]:
+    def __call__(self, trials: list[Trial], job: Job) -> list[Evaluation]:
         try:
-            return self._read(self._backend(self._argument(trials), abort), len(trials))
+            return self._read(self._backend(self._argument(trials), job), trials)
         except Unusable:
             raise
         except Exception as error:
-            reason = f"{type(error).__name__}: {error}"
-            failure = Evaluation(error=error, reason=reason, retry=isinstance(error, Crashed))
-            return [failure] * len(trials)
+            return [_failure(error)] * len(trials)
 
     def _argument(self, trials: list[Trial]) -> Any:
+        # Copies, since the objective may change them and a trial may serve again in a check.
         if self._definition.space.named:
-            return [trial.params for trial in trials] if self._vectorized else trials[0].params
-        return np.array([trial.x for trial in trials]) if self._vectorized else trials[0].x
+            params = [dict(trial.params) for trial in trials]
+            return params if self._vectorized else params[0]
+        return np.array([trial.x for trial in trials]) if self._vectorized else trials[0].x.copy()
 
-    def _read(self, returned: Any, count: int) -> list[Evaluation]:
-        constraints = None
-        if not self._definition.constraints:
-            if isinstance(returned, float) and count == 1:
-                return [Evaluation(returned)]
-        elif isinstance(returned, tuple | list) and len(returned) == 2:
-            returned, constraints = returned
-        try:
-            results = Results.checked(self._definition.schema, returned, constraints)
-            results.check_count(count)
-        except InvalidArgument as error:
-            expected = "(value, constraints)" if self._definition.constraints else "the value"
-            raise InvalidArgument(f"the objective must return {expected}: {error}") from None
-        return list(map(Evaluation, results.values.tolist(), results.constraints.tolist()))
+    def _read(self, returned: Any, trials: list[Trial]) -> list[Evaluation]:
+        schema = self._definition.schema
+        plain = (
+            isinstance(returned, float) and len(trials) == schema.width == 1 and not schema.named
+        )
+        if plain and math.isfinite(returned):  # the usual case, at a fraction of the cost
+            return [Evaluation([returned])]
+        rows, refused = read_returned(schema, returned, len(trials))
+        points = np.array([trial.x for trial in trials]) if schema.formulas else rows
+        failed = Results.of(schema, schema.computed(points, rows)).failed.tolist()
+        return [
+            _failure(refused[index])
+            if index in refused
+            else Evaluation(row, usable=not failed[index])
+            for index, row in enumerate(rows if schema.named else rows.tolist())
+        ]
+
+
+def _failure(error: Exception) -> Evaluation:
+    reason = f"{type(error).__name__}: {error}"
+    return Evaluation(error=error, reason=reason, retry=isinstance(error, Crashed))

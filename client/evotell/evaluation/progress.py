@@ -43,7 +43,11 @@ def _refresh(bar: Any, trial_client: TrialClient) -> None:
     with suppress(Error):
         status = trial_client.status(retry_for=0)
         facts = [f"{status.failed} failed"] if status.failed else []
-        if best := status.best:
+        if status.front:
+            facts.insert(0, f"front of {status.front.size}")
+        elif (best := status.best) and best.value is None:
+            facts.insert(0, f"least violation {best.violation:.6g}")
+        elif best:
             facts.insert(0, f"best {best.value:.6g}" + ("" if best.feasible else " (infeasible)"))
         bar.total = status.budget
         bar.set_postfix_str(", ".join(facts), refresh=False)

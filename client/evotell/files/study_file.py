@@ -1,22 +1,30 @@
 """A study as a TOML file: the arguments of `create_study`, and how to run its command."""
 
+import shlex
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, fields, replace
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 from evotell.client import Client
 from evotell.files.decoding import decode, read_bytes
+from evotell.files.output_sources import declared_outputs
 from evotell.files.sections import Section
 from evotell.study import Study
 from evotell_engine.checks import finite_number, shown
 from evotell_engine.definition import Definition
-from evotell_engine.errors import Conflict, InvalidArgument
-from evotell_engine.space import Categorical, Integer, Parameter, Real, Space
+from evotell_engine.errors import Conflict, InvalidArgument, UnknownFormat
+from evotell_engine.results.output import GOALS
+from evotell_engine.space import Categorical, Integer, Ordered, Parameter, Real, Space
 from evotell_engine.spelling import suggestion
 from evotell_proto.limits import DEFAULT_LEASE_SECONDS, MAX_LEASE_SECONDS
 
 _SETTINGS = [item.name for item in fields(Definition) if item.name != "space"]
 _KEYS = ["name", *_SETTINGS, "lease", "parameters", "run"]
-_TYPES = ("real", "integer", "categorical")
+_TYPES = ("real", "integer", "categorical", "ordered")
+DIGITS = 14  # so that any real fits the 20 characters that many solvers read
 
 
 @dataclass(frozen=True)
@@ -32,19 +40,29 @@ class StudyFile:
         top = Section.parse(decode(read_bytes(path), path, encoding), path).only(_KEYS)
         _check_placement(top)
         lease = seconds(top, "lease", DEFAULT_LEASE_SECONDS)
-        return cls(path, _name(top), _definition(top), lease, top)
+        return cls(path, _name(top), _definition(top, path.parent), lease, top)
 
-    def create(self, client: Client) -> Study:
-        """Create the study, or open it if it exists."""
-        settings = {key: getattr(self.definition, key) for key in _SETTINGS}
+    def create(self, client: Client, flags: Sequence[str] = ()) -> Study:
+        """Create the study, or open it if it exists. `flags` lead a command to that client."""
+        settings: dict[str, Any] = {key: getattr(self.definition, key) for key in _SETTINGS}
+        create = partial(client.create_study, self.name, self.definition.space, lease=self.lease)
+        if settings["digits"] is None and not self.definition.space.discrete.all():
+            with suppress(Conflict, UnknownFormat):  # an earlier study or service has no digits
+                return create(**{**settings, "digits": DIGITS})
         try:
-            return client.create_study(
-                self.name, self.definition.space, lease=self.lease, **settings
-            )
+            return create(**settings)
         except Conflict as error:
+            if error.budget:
+                command = shlex.join(
+                    ["evotell", "extend", str(self.path), str(error.budget), *flags]
+                )
+                raise Conflict(
+                    f"{self.path} has a larger budget than the stored study. To raise the "
+                    f"study's, run: {command}"
+                ) from None
             raise Conflict(
                 f"{self.path} does not match the stored study: {error}. For a new study, change "
-                "the name; for a larger budget, use `evotell extend`"
+                "the name"
             ) from None
 
 
@@ -60,6 +78,9 @@ def seconds(section: Section, key: str, default: float) -> float:
 
 def _check_placement(top: Section) -> None:
     """In TOML, a key that is added at the end of a file lands in its last table."""
+    for key, value in top.get("outputs", dict, {}).items():
+        if key in ("name", *_SETTINGS) and not isinstance(value, dict) and value not in GOALS:
+            raise top.section("outputs").error(key, f"move {key} up, above the first [table]")
     for table in ("run", "options"):
         for key in top.get(table, dict, {}).keys() & {"name", *_SETTINGS}:
             raise top.section(table).error(key, f"move {key} up, above the first [table]")
@@ -74,15 +95,20 @@ def _name(top: Section) -> str:
     return name
 
 
-def _definition(top: Section) -> Definition:
+def _definition(top: Section, folder: Path) -> Definition:
     top.need("budget", "budget = 2000")
     definition = Definition(_space(top), 1)
     for key in _SETTINGS:
         if key in top.entries:
+            value = top.entries[key]
+            if key == "outputs":
+                value = declared_outputs(top.section(key), folder)
             with top.about(key):
-                definition = replace(definition, **{key: top.entries[key]})
+                definition = replace(definition, **{key: value})
     with top.about("algorithm"):
         _ = definition.recipe  # refuses an unknown name
+    with top.about("rules" if definition.rules else "parameters"):
+        definition.check_rules()
     with top.about("options" if definition.options else "budget"):
         definition.check()
     return definition
@@ -117,13 +143,19 @@ def _parameter(section: Section, name: str) -> Parameter:
 
 
 def _from_table(table: Section) -> Parameter:
-    table = table.only(["low", "high", "log", "type", "choices"])
-    kind = table.get("type", str, "categorical" if "choices" in table.entries else "real").lower()
+    table = table.only(["low", "high", "log", "step", "type", "choices", "values", "initial"])
+    listed = {"choices": "categorical", "values": "ordered"}
+    usual = next((kind for key, kind in listed.items() if key in table.entries), "real")
+    kind, initial = table.get("type", str, usual).lower(), table.entries.get("initial")
     if kind not in _TYPES:
         raise table.error("type", f"unknown type {kind!r}; {suggestion(kind, _TYPES)}")
     if kind == "categorical":
-        table.only(["type", "choices"]).need("choices", 'choices = ["steel", "brass"]')
-        return Categorical(table.get("choices", list, []))
-    table.only(["low", "high", "log", "type"])
+        table.only(["type", "choices", "initial"]).need("choices", 'choices = ["steel", "brass"]')
+        return Categorical(table.get("choices", list, []), initial)
+    if kind == "ordered":
+        table.only(["type", "values", "initial"]).need("values", "values = [1.0, 1.5, 2.2]")
+        return Ordered(table.get("values", list, []), initial)
+    table.only(["low", "high", "log", "step", "type", "initial"])
     low, high = table.need("low", "low = 1"), table.need("high", "high = 10")
-    return (Integer if kind == "integer" else Real)(low, high, table.get("log", bool, False))
+    log, step = table.get("log", bool, False), table.entries.get("step")
+    return (Integer if kind == "integer" else Real)(low, high, log, step, initial)

@@ -1,18 +1,22 @@
 """What users tell and add, as messages, and what the service's receipts mean."""
 
+import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 
 from evotell.trial import Trial
-from evotell_engine.checks import float_array, shown
+from evotell_engine.checks import shown
 from evotell_engine.definition import Definition
 from evotell_engine.errors import Conflict, Error, InvalidArgument, NotFound
 from evotell_engine.limits import check_limit
-from evotell_engine.results.results import Results
+from evotell_engine.results.schema import ResultSchema
+from evotell_engine.told.additions import Additions
+from evotell_engine.told.results import read_results
 from evotell_proto import evotell_pb2 as pb
-from evotell_proto.limits import MAX_ITEMS, MAX_REQUEST_BYTES, most_added
+from evotell_proto.limits import MAX_REQUEST_BYTES, most_added
+from evotell_proto.outputs import encode_row
 from evotell_proto.values import OUTCOMES
 
 Trials: TypeAlias = Trial | str | Iterable[Trial | str]
@@ -33,21 +37,24 @@ def leases_of(trials: Trials, held_attempt: Callable[[str], int]) -> list[tuple[
     return [_lease(trial, held_attempt) for trial in listed]
 
 
-def value_results(leases: list[tuple[str, int]], values: Any, constraints: Any) -> list[pb.Result]:
-    """An item that is no number is sent without a value, so that the others are still recorded."""
-    values = _one_for_each(values, len(leases), "values")
-    results = [
-        pb.Result(trial_id=trial_id, attempt=attempt, value=_number(value))
-        for (trial_id, attempt), value in zip(leases, values, strict=True)
-    ]
-    if constraints is not None:
-        rows = [constraints] if len(leases) == 1 else constraints
-        for result, row in zip(results, _one_for_each(rows, len(leases), "rows"), strict=True):
-            try:
-                result.constraints.extend(() if row is None else float_array(row, "").flat)
-            except InvalidArgument:
-                result.ClearField("value")
-    return results
+def told_results(
+    schema: ResultSchema, leases: list[tuple[str, int]], values: Any, constraints: Any
+) -> tuple[list[pb.Result], dict[int, InvalidArgument]]:
+    """An item that is refused is sent empty, so that the others are still recorded."""
+    one_value = len(leases) == schema.width == 1 and constraints is None and not schema.named
+    if one_value and isinstance(values, float):  # the usual call, at a fraction of the cost
+        return [row_result(schema, leases[0], [values])], {}
+    ids = [trial_id for trial_id, _ in leases]
+    rows, refused = read_results(schema, values, constraints, len(leases), labels=ids)
+    numbers = rows if schema.named else rows.tolist()
+    results = [row_result(schema, *pair) for pair in zip(leases, numbers, strict=True)]
+    for index in refused:
+        results[index] = pb.Result(trial_id=ids[index])
+    return results, refused
+
+
+def row_result(schema: ResultSchema, lease: tuple[str, int], row: Any) -> pb.Result:
+    return pb.Result(trial_id=lease[0], attempt=lease[1], **_numbers(schema, row))
 
 
 def failure_result(lease: tuple[str, int], reason: object, retry: bool) -> pb.Result:
@@ -55,35 +62,24 @@ def failure_result(lease: tuple[str, int], reason: object, retry: bool) -> pb.Re
     return pb.Result(trial_id=lease[0], attempt=lease[1], failure=failure)
 
 
-def additions(
-    definition: Definition, points: Any, values: Any, constraints: Any, reasons: Any
-) -> list[pb.Addition]:
-    """All are checked before any is sent."""
-    checked = definition.space.points(points)
-    check_limit(len(checked), most_added(definition), "points to add to this study at once")
-    rows = checked.tolist()
-    if values is None:
-        if constraints is not None:
-            raise InvalidArgument("constraints belong to earlier results; give their values too")
-        return [pb.Addition(x=row) for row in rows]
-    results = Results.checked(definition.schema, values, constraints)
-    results.check_count(len(rows))
-    reasons = _one_for_each([""] * len(rows) if reasons is None else reasons, len(rows), "reasons")
+def additions(definition: Definition, added: Additions) -> list[pb.Addition]:
+    check_limit(len(added.points), most_added(definition), "points to add to this study at once")
+    points = added.points.tolist()
+    if added.rows is None:
+        return [pb.Addition(x=point) for point in points]
     return [
-        pb.Addition(x=row, value=value, constraints=limits, reason=text(reason))
-        for row, value, limits, reason in zip(
-            rows, results.values, results.constraints, reasons, strict=True
-        )
+        pb.Addition(x=point, reason=text(reason), **_numbers(definition.schema, row))
+        for point, row, reason in zip(points, added.rows, added.reasons, strict=True)
     ]
 
 
-def in_calls(items: Sequence[Item]) -> Iterator[Sequence[Item]]:
+def in_calls(items: Sequence[Item], most: int) -> Iterator[Sequence[Item]]:
     """Cut items into as many calls as the service's limits demand."""
     if len(items) == 1:
         yield items
         return
     largest = max((item.ByteSize() for item in items), default=0) + 8
-    size = max(1, min(MAX_ITEMS, MAX_REQUEST_BYTES // 2 // largest))
+    size = max(1, min(most, MAX_REQUEST_BYTES // 2 // largest))
     for start in range(0, len(items), size):
         yield items[start : start + size]
 
@@ -113,22 +109,10 @@ def _lease(trial: object, held_attempt: Callable[[str], int]) -> tuple[str, int]
     raise InvalidArgument(f"expected a Trial or its id, got {shown(trial)}")
 
 
-def _one_for_each(items: Any, count: int, what: str) -> list[Any]:
-    if isinstance(items, np.ndarray):
-        items = items.tolist()
-    try:
-        listed = [items] if isinstance(items, str | bytes) else list(items)
-    except TypeError:
-        listed = [items]
-    if len(listed) != count:
-        raise InvalidArgument(f"expected {count} {what}, one for each trial; got {len(listed)}")
-    return listed
-
-
-def _number(value: Any) -> float | None:
-    if isinstance(value, float):
-        return value
-    try:
-        return float(float_array(value, "").item())
-    except ValueError:
-        return None
+def _numbers(schema: ResultSchema, row: Any) -> dict[str, Any]:
+    """The fields that a result and an addition have in common."""
+    if not schema.named:
+        return {"value": row[0], "constraints": row[1:]}
+    if np.isnan(row).all():
+        return {"value": math.nan}
+    return {"outputs": encode_row(schema, np.asarray(row))}

@@ -10,7 +10,7 @@ from typing import Any
 import grpc
 
 from evotell.rpc.endpoint import Endpoint
-from evotell_engine.errors import Error, InvalidArgument, Unavailable
+from evotell_engine.errors import Error, InvalidArgument, Unavailable, UnknownFormat
 from evotell_proto import evotell_pb2 as pb
 from evotell_proto.codes import error_of
 from evotell_proto.evotell_pb2_grpc import StudyServiceStub
@@ -19,6 +19,9 @@ from evotell_proto.evotell_pb2_grpc import StudyServiceStub
 _CALL_SECONDS = 15.0
 _SHORTEST_CALL_SECONDS = 3.0
 _NO_ANSWER = (grpc.StatusCode.UNAVAILABLE, grpc.StatusCode.DEADLINE_EXCEEDED)
+# What gRPC makes of HTTP 404 and 500, which a reverse proxy answers while the service restarts.
+_OF_A_PROXY = (grpc.StatusCode.UNIMPLEMENTED, grpc.StatusCode.UNKNOWN)
+_NO_SUCH_METHOD = "method not found"
 
 
 class Transport:
@@ -29,6 +32,7 @@ class Transport:
         self.retry_for = retry_for
         self.keys = RequestKeys()
         self.reached = False
+        self.served = False  # a call has succeeded, so the address is that of a service
         self._metadata = endpoint.metadata
         self._channel = endpoint.open()
         self._stub = StudyServiceStub(self._channel)  # type: ignore[no-untyped-call]
@@ -49,10 +53,13 @@ class Transport:
         while True:
             self.check_usable()
             try:
-                return getattr(self._stub, method)(request, timeout, self._metadata)
+                reply = getattr(self._stub, method)(request, timeout, self._metadata)
             except grpc.RpcError as failure:
-                retries = retries or Retries(self.endpoint.address, retry_for)
+                retries = retries or Retries(self.endpoint.address, retry_for, self.served)
                 time.sleep(retries.pause_after(failure))
+            else:
+                self.served = True
+                return reply
 
     def write(self, method: str, request: Any, *, retry_for: float | None = None) -> Any:
         """A call that takes effect once, however often it has to be sent."""
@@ -60,9 +67,9 @@ class Transport:
             request.request_key.CopyFrom(key)
             return self.call(method, request, retry_for=retry_for)
 
-    def pages(self, method: str, request: Any) -> Iterator[Any]:
+    def pages(self, method: str, request: Any, *, retry_for: float | None = None) -> Iterator[Any]:
         while True:
-            page = self.call(method, request)
+            page = self.call(method, request, retry_for=retry_for)
             yield page
             if not page.next_page_token:
                 return
@@ -110,15 +117,17 @@ _JITTER = random.Random()
 class Retries:
     """The attempts of one call. Its time counts from the first failure."""
 
-    def __init__(self, address: str, retry_for: float) -> None:
-        self._address = address
+    def __init__(self, address: str, retry_for: float, served: bool) -> None:
+        self._address, self._served = address, served
         self._deadline = time.monotonic() + retry_for
         self._pause = 0.02
 
     def pause_after(self, failure: grpc.RpcError) -> float:
         """The seconds to wait before the next attempt. Raises if there should be none."""
-        error = error_of(failure.code(), failure.details())
-        if not isinstance(error, Unavailable):
+        error = error_of(failure.code().name, failure.details())
+        if _NO_SUCH_METHOD in str(error).lower():
+            raise UnknownFormat("the service is of an earlier release: upgrade evotell there")
+        if not (isinstance(error, Unavailable) or (self._served and failure.code() in _OF_A_PROXY)):
             raise error from None
         left = self._deadline - time.monotonic()
         if left <= 0:

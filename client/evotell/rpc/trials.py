@@ -3,23 +3,24 @@
 import logging
 import math
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property, partial
 from typing import Any
 
 from evotell.rpc import encoding
-from evotell.rpc.decoding import read_leased, read_status
+from evotell.rpc.decoding import Decoder
 from evotell.rpc.leases import LEASE_SECONDS, LeaseKeeper, StudyRef, check_lease
 from evotell.rpc.transport import Transport
 from evotell.status import Status
 from evotell.trial import Trial
 from evotell_engine.checks import finite_number, whole_number
 from evotell_engine.definition import Definition
-from evotell_engine.errors import InvalidArgument, NotFound, Unavailable
+from evotell_engine.errors import InvalidArgument, NotFound, Unavailable, UnknownFormat
 from evotell_engine.limits import MAX_BUDGET
 from evotell_proto import evotell_pb2 as pb
 from evotell_proto.definitions import decode_definition
-from evotell_proto.limits import MAX_ITEMS
+from evotell_proto.limits import MAX_ITEMS, PROTOCOL, most_results
+from evotell_proto.outputs import fill_vectors, is_abridged
 
 log = logging.getLogger(__name__)
 
@@ -31,7 +32,8 @@ class TrialClient:
     def __init__(
         self, study: pb.Study, transport: Transport, leases: LeaseKeeper, evaluator: str
     ) -> None:
-        self.name = study.name
+        self.name, self.uid = study.name, study.uid
+        self.decoder = Decoder(study.definition)
         self.study_lease = study.definition.lease_seconds
         self._opened = study
         self._ref = StudyRef(study.name, study.uid)
@@ -42,12 +44,50 @@ class TrialClient:
 
     @cached_property
     def definition(self) -> Definition:
-        return decode_definition(self._opened.definition)
+        if self._unreadable:
+            raise UnknownFormat(self._opened.status.error)
+        message = pb.Definition()
+        message.CopyFrom(self._opened.definition)
+        if is_abridged(message):
+            request = pb.ListVectorsRequest(**self._about)
+            fill_vectors(message, self._transport.pages("ListVectors", request))
+        return decode_definition(message)
+
+    @cached_property
+    def _most_results(self) -> int:
+        return most_results(self.definition) if self._opened.definition.outputs else MAX_ITEMS
+
+    @property
+    def _unreadable(self) -> bool:
+        return self._opened.status.state == pb.STUDY_STATE_UNREADABLE
 
     def status(self, retry_for: float | None = None) -> Status:
-        request = pb.GetStudyRequest(**self._about)
+        if self._unreadable:
+            return self.decoder.status(self._opened.status)
+        request = pb.GetStudyRequest(**self._about, protocol=PROTOCOL, status_only=True)
         reply = self._transport.call("GetStudy", request, retry_for=retry_for)
-        return read_status(reply.study.status, self.definition.space)
+        return self.decoder.status(reply.study.status)
+
+    def trial(self, trial_id: str) -> Trial:
+        request = pb.GetTrialRequest(**self._about, trial_id=trial_id)
+        return self.decoder.trial(self._transport.call("GetTrial", request).trial)
+
+    def best_ids(self) -> set[str]:
+        """Of the best trial, or of the front. It does not wait for a service that is away."""
+        status = self.status(retry_for=0)
+        if not (status.front and status.front.size):
+            best = status.front.least_violation if status.front else status.best
+            return {best.id} if best else set()
+        pages = self._transport.pages("ListFront", pb.ListFrontRequest(**self._about), retry_for=0)
+        return {trial.id for page in pages for trial in page.trials}
+
+    def known_result(self) -> Trial | None:
+        """A trial that an evaluator has completed, if the status shows one."""
+        status = self.status(_WATCHFUL_WAIT_SECONDS)
+        trials = [status.best]
+        if front := status.front:
+            trials += [front.least_violation, *(self.trial(e.trial_id) for e in front.extremes)]
+        return next((trial for trial in trials if trial and trial.origin != "imported"), None)
 
     def leases_of(self, trials: encoding.Trials) -> list[tuple[str, int]]:
         return encoding.leases_of(trials, partial(self._leases.attempt, self._ref))
@@ -72,7 +112,11 @@ class TrialClient:
             count=min(whole_number(count, "count", 1, MAX_BUDGET), MAX_ITEMS),
             lease_seconds=lease or min(LEASE_SECONDS, self.study_lease),
             evaluator=self._evaluator,
+            protocol=PROTOCOL,
         )
+        if results and len(results) > self._most_results:
+            self.tell(results)
+            results.clear()
         deadline = math.inf if timeout is None else time.monotonic() + timeout
         # One key for the whole wait: trials leased to a call that was cut off still reach us.
         with self._transport.keys.next() as key:
@@ -81,9 +125,12 @@ class TrialClient:
             reply = self._ask_once(request, wait, deadline, results)
             while reply.availability == pb.AVAILABILITY_TRY_AGAIN and not (stop and stop()):
                 if time.monotonic() >= deadline:
-                    raise TimeoutError(f"no trial of {self.name!r} was ready in {timeout} s")
+                    why = ": the study is paused" if reply.paused else ""
+                    error = TimeoutError(f"no trial of {self.name!r} was ready in {timeout} s{why}")
+                    error.paused = reply.paused  # type: ignore[attr-defined]
+                    raise error
                 reply = self._ask_once(request, wait, deadline, None)
-        trials = read_leased(reply.trials, self.definition.space, self._evaluator)
+        trials = self.decoder.leased(reply.trials, self._evaluator)
         if trials and lease is None:
             attempts = {trial.id: trial.attempt for trial in trials}
             self._leases.hold(self._ref, attempts, reply.lease_seconds)
@@ -91,13 +138,30 @@ class TrialClient:
 
     def tell(self, results: Sequence[pb.Result], retry_for: float | None = None) -> list[str]:
         receipts: list[pb.Receipt] = []
-        for part in encoding.in_calls(results):
+        for part in encoding.in_calls(results, self._most_results):
             request = pb.TellRequest(**self._about, results=part, evaluator=self._evaluator)
             receipts += self._transport.write("Tell", request, retry_for=retry_for).receipts
         return self._settle(results, receipts)
 
     def release(self, trials: encoding.Trials, retry_for: float | None = None) -> int:
         return self._leases.release(self._ref, self.leases_of(trials), retry_for)
+
+    def hold(self, trials: Sequence[Trial]) -> None:
+        """Renew leases that another process took, for as long as they last."""
+        if trials:
+            attempts = {trial.id: trial.attempt for trial in trials}
+            self._leases.hold(self._ref, attempts, min(LEASE_SECONDS, self.study_lease))
+
+    def retry(self, trial_ids: Sequence[str]) -> int:
+        requests = (
+            pb.RetryTrialsRequest(**self._about, trial_ids=ids) for ids in _parts(trial_ids)
+        )
+        return sum(self._transport.write("RetryTrials", request).retried for request in requests)
+
+    def withdraw(self, trial_ids: Sequence[str], reason: str) -> int:
+        about = {**self._about, "reason": reason}
+        requests = (pb.WithdrawTrialsRequest(**about, trial_ids=ids) for ids in _parts(trial_ids))
+        return sum(self._transport.write("WithdrawTrials", item).withdrawn for item in requests)
 
     def _ask_once(
         self, request: pb.AskRequest, wait: float, deadline: float, results: list[pb.Result] | None
@@ -129,3 +193,7 @@ class TrialClient:
         )
         self._leases.drop(self._ref, ended)
         return encoding.outcomes_of(receipts)
+
+
+def _parts(trial_ids: Sequence[str]) -> Iterator[Sequence[str]]:
+    return (trial_ids[start : start + MAX_ITEMS] for start in range(0, len(trial_ids), MAX_ITEMS))

@@ -3,7 +3,7 @@
 import os
 import shutil
 import stat
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -25,6 +25,7 @@ class Copy:
     def of(cls, name: str, study_dir: Path) -> "Copy":
         """What lies below the study file keeps its path; anything else keeps only its name."""
         source = Path(os.path.normpath(study_dir / name))
+        _check_link(source)
         if not os.path.exists(source):  # noqa: PTH110 (Path.exists raises for a name too long)
             raise InvalidArgument(f"there is no {str(source)!r}")
         below = source.is_relative_to(study_dir)
@@ -38,7 +39,10 @@ class Copy:
         """Links are followed, so that no attempt can write to what another reads."""
 
         def our_own(parent: str, names: list[str]) -> list[str]:
-            return [n for n in names if n.endswith(HOME_SUFFIX) or Path(parent, n) == folder.parent]
+            own = [n for n in names if n.endswith(HOME_SUFFIX) or Path(parent, n) == folder.parent]
+            for name in set(names).difference(own):
+                _check_link(Path(parent, name))
+            return own
 
         target = folder / self.target
         target.parent.mkdir(parents=True, exist_ok=True)
@@ -68,13 +72,19 @@ class Template:
             raise InvalidArgument(f"{name} is not text; list it under copy instead") from None
         return cls(place, text, encoding, stat.S_IMODE(place.source.stat().st_mode))
 
-    def write(self, folder: Path, values: Mapping[str, Any]) -> None:
+    def write(self, folder: Path, values: Mapping[str, Any], bare: Collection[str] = ()) -> None:
         """Apart from the placeholders, byte for byte."""
         target = folder / self.place.target
         target.parent.mkdir(parents=True, exist_ok=True)
         remove_file(target)
-        target.write_bytes(fill(self.text, values).encode(self.encoding, "surrogateescape"))
+        text = fill(self.text, values, bare=bare)
+        target.write_bytes(text.encode(self.encoding, "surrogateescape"))
         target.chmod(self.mode | stat.S_IWUSR)
+
+
+def _check_link(path: Path) -> None:
+    if os.path.islink(path) and not os.path.exists(path):  # noqa: PTH110, PTH114 (as above)
+        raise InvalidArgument(f"{path} is a link to nothing: there is no {path.readlink()}")
 
 
 def remove_file(path: Path) -> None:

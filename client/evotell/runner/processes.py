@@ -1,30 +1,24 @@
-"""Runs a command, and can end every process that it started."""
+"""Waits for a command, and can end every process that it started."""
 
 import os
 import signal
-import subprocess
 import sys
 import threading
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Container
 from contextlib import suppress
-from typing import Any
 
 import psutil
 
-from evotell.evaluation.loop import Aborted
+from evotell.evaluation.evaluator import Aborted
+from evotell.runner.launching import Launched
 
 GRACE_SECONDS = 3.0  # for a launcher such as mpirun to stop its ranks on other machines
 _KILL_SECONDS = 5.0  # a process that waits for a dead disk cannot be killed at all
 _POLL_SECONDS = 0.1
+_CLOCK_SLACK_SECONDS = 60.0  # a process's start is reckoned from the boot time, which is rough
 _ZOMBIE = psutil.STATUS_ZOMBIE
 _MARK = "EVOTELL_ATTEMPT_MARK"
-
-# The command is kept from the terminal's Ctrl-C, which would look like a failure of the point.
-if sys.platform == "win32":
-    _APART: dict[str, Any] = {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
-else:
-    _APART: dict[str, Any] = {"start_new_session": True}
 
 
 class ProcessTree:
@@ -34,37 +28,35 @@ class ProcessTree:
     whatever is in the command's session, has its mark in the environment, or descends from one.
     """
 
-    def __init__(self) -> None:
-        self._mark = os.urandom(12).hex()
-        self._root: subprocess.Popen[bytes] | None = None
-        self._since = psutil.Process().create_time()  # no member is older
+    def __init__(self, mark: str | None = None, started: float | None = None) -> None:
+        """With a mark and a time, the tree of a command that another run started."""
+        self.mark = mark or os.urandom(12).hex()
+        self.env = {_MARK: self.mark}
+        self.succeeded = False
+        self._root: Launched | None = None
+        self._since = (started or time.time()) - _CLOCK_SLACK_SECONDS  # no member is older
         self._members: set[psutil.Process] = set()
 
-    def run(
-        self,
-        command: Sequence[str],
-        env: Mapping[str, str],
-        timeout: float,
-        abort: threading.Event,
-        **options: Any,
+    def wait(
+        self, root: Launched, timeout: float, abort: threading.Event, success: Container[int]
     ) -> int:
         """The exit status. Raises `TimeoutError` or `Aborted` once every member has ended."""
+        self._root = root
         try:
-            env = {**env, _MARK: self._mark}
-            self._root = subprocess.Popen(command, env=env, **_APART, **options)
-            with suppress(psutil.Error):
-                self._since = psutil.Process(self._root.pid).create_time()
-            status = _wait(self._root, timeout, abort)
+            status = _wait(root, timeout, abort)
         except BaseException:
-            self._end()
+            self.succeeded = root.status in success
+            root.started.wait(_KILL_SECONDS)
+            self.end()
             raise
-        if status:  # a launcher that crashed has not stopped its ranks
-            self._end()
-        else:
+        self.succeeded = status in success
+        if self.succeeded:
             self._end_group()
+        else:  # a launcher that crashed has not stopped its ranks
+            self.end()
         return status
 
-    def _end(self) -> None:
+    def end(self) -> None:
         try:
             self._signal_until_gone("terminate", GRACE_SECONDS)
         finally:
@@ -102,11 +94,11 @@ class ProcessTree:
         return self._members
 
     def _belongs(self, process: psutil.Process) -> bool:
-        if self._root and process.pid == self._root.pid and self._root.returncode is None:
+        if self._root and process.pid == self._root.pid and self._root.status is None:
             return True
-        if sys.platform != "win32" and self._root and os.getsid(process.pid) == self._root.pid:
+        if sys.platform != "win32" and self._root and os.getsid(process.pid) == self._root.pid > 0:
             return True
-        return process.environ().get(_MARK) == self._mark
+        return process.environ().get(_MARK) == self.mark
 
 
 def _younger(child: psutil.Process, parent: psutil.Process) -> bool:
@@ -116,19 +108,13 @@ def _younger(child: psutil.Process, parent: psutil.Process) -> bool:
     return False
 
 
-def _wait(process: subprocess.Popen[bytes], timeout: float, abort: threading.Event) -> int:
-    # Popen.wait with a time-out sleeps between looks, which would leave the evaluator idle.
-    ended = threading.Event()
-
-    def reap() -> None:
-        process.wait()
-        ended.set()
-
-    threading.Thread(target=reap, name="command", daemon=True).start()
+def _wait(root: Launched, timeout: float, abort: threading.Event) -> int:
     deadline = time.monotonic() + timeout
-    while not ended.wait(_POLL_SECONDS):
+    while not root.ended.wait(_POLL_SECONDS):
         if abort.is_set():
             raise Aborted
         if time.monotonic() >= deadline:
             raise TimeoutError
-    return process.returncode
+    if root.error or root.status is None:
+        raise root.error or OSError("the command has no exit status")
+    return root.status

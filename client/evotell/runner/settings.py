@@ -6,36 +6,46 @@ import os
 import re
 import shutil
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path, PurePath
 from typing import TypeVar
 
+from evotell.files.output_sources import OutputSource, compiled_pattern, output_source, output_table
 from evotell.files.sections import Section
 from evotell.files.study_file import StudyFile, seconds
+from evotell.runner import advice
 from evotell.runner.inputs import Copy, Template
+from evotell.runner.keeping import Keep
 from evotell.runner.placeholders import Spelling, fill, names_in
 from evotell.runner.results import Source
 from evotell_engine.checks import shown
+from evotell_engine.definition import Definition
 from evotell_engine.errors import InvalidArgument
 from evotell_engine.table import as_text
 
 T = TypeVar("T")
 
 _PROGRAM_SUFFIXES = (".exe", "") if os.name == "nt" else ("",)
-_KEYS = ["command", "timeout", "templates", "copy", "result", "stdin", "env", "keep"]
+_SCRIPTS = (".py", ".sh", ".js", ".pl", ".jl", ".R")
+_KEYS = ["command", "timeout", "templates", "copy", "result", "stdin", "env", "keep", "success"]
 
 
 @dataclass(frozen=True)
 class Settings:
+    definition: Definition
     study_dir: Path
     command: list[str]
     timeout: float
     templates: list[Template]
     copies: list[Copy]
     sources: list[Source]  # of the value, and then of the constraints
+    output_sources: dict[str, OutputSource]  # or else of the named outputs
     stdin: str
     env: dict[str, str]
-    keep: bool
+    keep: Keep
+    success: frozenset[int]  # exit statuses
+    bare: frozenset[str] = frozenset()  # as for `fill`
+    warnings: list[str] = field(default_factory=list)
 
     @classmethod
     def of(cls, file: StudyFile) -> "Settings":
@@ -43,19 +53,27 @@ class Settings:
             raise file.top.error(None, 'add a [run] table with a line like: command = ["./solve"]')
         run, study_dir = file.top.section("run").only(_KEYS), file.path.absolute().parent.resolve()
         settings = cls(
+            definition=file.definition,
             study_dir=study_dir,
             command=_command(run),
             timeout=seconds(run, "timeout", math.inf),
             templates=_files(run, "templates", lambda name: Template.of(name, study_dir)),
             copies=_files(run, "copy", lambda name: Copy.of(name, study_dir)),
-            sources=_sources(run, 1 + file.definition.constraints),
+            sources=_sources(run, file.definition),
+            output_sources=_output_sources(file),
             stdin=run.get("stdin", str, ""),
             env={key: _word(run, "env", item) for key, item in run.get("env", dict, {}).items()},
-            keep=run.get("keep", bool, False),
+            keep=_keep(run),
+            success=_success(run),
         )
-        settings._check_placeholders(run, file)
+        settings = settings._with_placeholders_checked(run, file)
         settings._check_files(run)
         return settings
+
+    @property
+    def result_files(self) -> set[str]:
+        files = [item.file for item in self.sources]
+        return set(filter(None, files + [item.file for item in self.output_sources.values()]))
 
     def program(self, name: str, folder: Path) -> str:
         """Looked for in the attempt's folder, on the PATH, and beside the study file."""
@@ -80,17 +98,27 @@ class Settings:
         beside = (word for word in relative if os.path.isfile(self.study_dir / word))  # noqa: PTH113
         return [word for word in beside if not self.provides(word)]
 
-    def _check_placeholders(self, run: Section, file: StudyFile) -> None:
+    def _with_placeholders_checked(self, run: Section, file: StudyFile) -> "Settings":
         texts = [*self.command, *self.env.values(), *(item.text for item in self.templates)]
-        spelling = Spelling(file.definition.space, texts)
+        spelling = Spelling(file.definition.space, [*texts, self.stdin, *self.result_files])
         with run.about("command"):
-            for argument in self.command:
-                spelling.check_argument(argument)
+            warnings = [item for word in self.command for item in spelling.check_argument(word)]
         for template in self.templates:
+            where = f"in {template.place.target}, "
             try:
-                spelling.check_text(template.text)
+                warnings += [where + item for item in spelling.check_text(template.text)]
             except InvalidArgument as error:
-                raise run.error("templates", f"in {template.place.target}, {error}") from None
+                raise run.error("templates", f"{where}{error}") from None
+        warnings += advice.unused_parameters(spelling.unused)
+        own = {self.study_dir / file.path.name, *(item.place.source for item in self.templates)}
+        # A script may hold {x} for itself, so only an input or an unused parameter is suspect.
+        copies = [
+            copy for copy in self.copies if spelling.unused or copy.source.suffix not in _SCRIPTS
+        ]
+        beside = sorted(self.study_dir.iterdir()) if spelling.unused else []
+        names = set(file.definition.space.names)
+        warnings += advice.unfilled_files(copies, beside, own, names)
+        return replace(self, bare=spelling.bare, warnings=list(dict.fromkeys(warnings)))
 
     def _check_files(self, run: Section) -> None:
         program = fill(self.command[0], {"study_dir": self.study_dir})
@@ -99,9 +127,9 @@ class Settings:
                 self.program(program, self.study_dir)
         if self.stdin and not names_in(self.stdin) and not self.provides(self.stdin):
             raise run.error("stdin", f"list {self.stdin!r} under templates or copy too")
-        for source in self.sources:
-            if source.file and any(Path(source.file) == t.place.target for t in self.templates):
-                raise run.error("result", f"{source.file} is a template; name a file of its own")
+        for file in sorted(self.result_files):
+            if any(Path(file) == template.place.target for template in self.templates):
+                raise run.error("result", f"{file} is a template; name a file of its own")
 
 
 def _command(run: Section) -> list[str]:
@@ -127,7 +155,36 @@ def _files(run: Section, key: str, read: Callable[[str], T]) -> list[T]:
         return [read(name) for name in names]
 
 
-def _sources(run: Section, count: int) -> list[Source]:
+def _keep(run: Section) -> Keep:
+    keep = run.entries.get("keep", "best")
+    if keep == "best":
+        return "best"
+    if not isinstance(keep, bool):
+        raise run.error("keep", f'keep must be true or false, or "best"; got {shown(keep)}')
+    return keep
+
+
+def _success(run: Section) -> frozenset[int]:
+    statuses = run.get("success", list, [0])
+    if not statuses or not all(type(status) is int and status >= 0 for status in statuses):
+        raise run.error("success", f"list exit statuses, such as [0, 1]; got {shown(statuses)}")
+    return frozenset(statuses)
+
+
+def _output_sources(file: StudyFile) -> dict[str, OutputSource]:
+    sources, outputs = {}, file.top.section("outputs")
+    for name, output in (file.definition.outputs or {}).items():
+        if source := output_source(table := output_table(outputs, name), output):
+            sources[name] = replace(source, file=_result_file(table))
+    return sources
+
+
+def _sources(run: Section, definition: Definition) -> list[Source]:
+    if definition.outputs:
+        if "result" in run.entries:
+            raise run.error("result", "each output says where it is found, so remove result")
+        return []
+    count = 1 + definition.constraints
     given = run.entries.get("result", {})
     tables = given if isinstance(given, list) else [given]
     if not (tables and all(isinstance(table, dict) for table in tables)):
@@ -144,16 +201,16 @@ def _sources(run: Section, count: int) -> list[Source]:
 
 
 def _source(table: Section) -> Source:
-    file, pattern = table.get("file", str, ""), table.get("pattern", str, "")
-    file = re.sub(r"^\{trial_dir\}[/\\]", "", file)
+    return Source(_result_file(table), compiled_pattern(table))
+
+
+def _result_file(table: Section) -> str | None:
+    file = re.sub(r"^\{trial_dir\}[/\\]", "", table.get("file", str, ""))
     if leaves_folder(fill(file, {"study_dir": os.sep})):
         raise table.error(
             "file", "the file must be in the attempt's own folder, or another's could be read"
         )
-    try:
-        return Source(file or None, re.compile(pattern, re.MULTILINE) if pattern else None)
-    except re.error as error:
-        raise table.error("pattern", f"this is no regular expression: {error}") from None
+    return file or None
 
 
 def leaves_folder(name: str) -> bool:

@@ -18,7 +18,7 @@ Numbers: TypeAlias = float | Sequence[float] | Floats
 GOALS = ("minimize", "maximize")
 LOSSES = ("squares", "absolute")
 # The settings that are one number, or one for each element of a vector.
-NUMERIC = ("min", "max", "equals", "tolerance", "scale", "fit", "sigma")
+NUMERIC = ("min", "max", "equals", "tolerance", "scale", "fit", "sigma", "at")
 
 
 @dataclass(frozen=True)
@@ -31,8 +31,9 @@ class Output:
     vector, whose limits are numbers or vectors.
 
     `fit` holds observations to match, with NaN for a missing one. `sigma` is their uncertainty,
-    `log` compares logarithms, and `loss` is "squares" or "absolute". An output with a `formula` is
-    computed from parameters and other outputs, and is not told.
+    `log` compares logarithms, and `loss` is "squares" or "absolute". `at` holds their positions,
+    such as times, for plots. An output with a `formula` is computed from parameters and other
+    outputs, and is not told.
     """
 
     goal: Literal["minimize", "maximize"] | None = None
@@ -47,6 +48,7 @@ class Output:
     log: bool = False
     loss: Literal["squares", "absolute"] = "squares"
     formula: str | None = None
+    at: Numbers | None = None
 
     def __repr__(self) -> str:
         stated = (f"{name}={shown(value)}" for name, value in self.to_json().items())
@@ -130,8 +132,8 @@ class Output:
 
     def _check_fit(self) -> None:
         if self.fit is None:
-            if self.sigma is not None or self.log or self.loss != "squares":
-                raise InvalidArgument("sigma, log and loss belong to fit")
+            if (self.sigma, self.at, self.log, self.loss) != (None, None, False, "squares"):
+                raise InvalidArgument("sigma, log and loss belong to fit, and so does at")
             return
         fit, sigma = self.numbers("fit"), self.numbers("sigma", 1)
         missing = np.isnan(fit)

@@ -19,6 +19,10 @@ class Rank(NamedTuple):
     loss: float
     serial: int
 
+    @property
+    def feasible(self) -> bool:
+        return bool(self.violation == 0)
+
     def meets_target(self, schema: ResultSchema) -> bool:
         return bool(_meets_target(schema, self.violation, self.loss))
 

@@ -22,6 +22,7 @@ from evotell_engine.space import Space
 from evotell_engine.spelling import suggestion
 
 MISFIT = "misfit"
+LONG_VECTORS = 256  # numbers in all vector outputs, past which they are stored and sent apart
 
 
 class ResultSchema:
@@ -34,7 +35,11 @@ class ResultSchema:
         ends = list(accumulate((output.width for output in outputs.values()), initial=0))
         self.width = ends[-1]
         self.places = dict(zip(outputs, map(slice, ends, ends[1:]), strict=True))
+        vectors = {name: output.size for name, output in outputs.items() if output.size}
+        self.long_vectors = list(vectors) if sum(vectors.values()) > LONG_VECTORS else []
         self.formulas = formulas_of(outputs, space)
+        used = {name for node in self.formulas.values() for name in tree.names_in(node)}
+        self.needs_points = not used <= outputs.keys()  # to compute its formulas
         self.limits = Limits.of(outputs, self.places)
         self.observations = Observations.of(outputs, self.places)
         self.goals = [name for name, output in outputs.items() if output.goal]

@@ -5,14 +5,14 @@ search the neighbourhood of its best point.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
-from numpy.typing import NDArray
 
 from evotell_engine.arrays import Floats, Ints
-from evotell_engine.search.seen import Keys, Seen
-from evotell_engine.space import Categorical, Space
+from evotell_engine.parameters import is_unordered
+from evotell_engine.search.seen import Keys, Seen, scrambled
+from evotell_engine.space import Space
 
 # Up to this many points, which is 16 MiB of bits, each has its own key; beyond, keys are hashes.
 SLOTS = 2**27
@@ -22,20 +22,31 @@ _SCAN = 2**14
 
 
 def is_discrete(space: Space) -> bool:
-    return bool((space.whole | (space.lower == space.upper)).all())
+    return bool((space.discrete | (space.lower == space.upper)).all())
 
 
 class Lattice:
     """The points of a discrete space, and which of them are taken.
 
-    Inside, a point is a row of digits: each parameter's distance from its lowest value.
+    Inside, a point is a row of digits: each parameter's steps from its lowest value. `lawful`
+    moves rows within the rules, if there are any. Unlawful points then count as `left`.
     """
 
-    def __init__(self, space: Space, rng: np.random.Generator) -> None:
-        self._lower, self._rng = space.lower, rng
-        self._sizes = (space.upper - space.lower).astype(np.int64) + 1
+    def __init__(
+        self,
+        space: Space,
+        rng: np.random.Generator,
+        lawful: Callable[[Floats], Floats] | None = None,
+    ) -> None:
+        self._lower, self._stepped, self._rng, self._lawful = (
+            space.lower,
+            space.stepped,
+            rng,
+            lawful,
+        )
+        self._sizes = self._digits(space.upper[None])[0] + 1
         self._free = np.flatnonzero(self._sizes > 1)
-        self._unordered = np.array([isinstance(p, Categorical) for p in space.parameters.values()])
+        self._unordered = np.array([is_unordered(p) for p in space.parameters.values()])
         # 64 free parameters already make a space that no budget can use up.
         self._size = math.prod(self._sizes[self._free[:64]].tolist())
         self._numbered = self._size <= SLOTS
@@ -51,17 +62,19 @@ class Lattice:
     def claim(self, rows: Floats) -> Floats:
         """Mark the rows, first moving each one that is taken. There must be enough `left`."""
         wanted = self._digits(rows)
-        digits = wanted.copy()
+        digits, scans = wanted.copy(), self._numbered and self._lawful is None
         repeats = np.flatnonzero(~self.seen.add(self._keys(wanted)))
-        for attempt in range(_NEAR_TRIES + (1 if self._numbered else _RANDOM_TRIES)):
+        for attempt in range(_NEAR_TRIES + (1 if scans else _RANDOM_TRIES)):
             if not len(repeats):
                 break
             near = attempt < _NEAR_TRIES
             digits[repeats] = self._near(wanted[repeats], attempt) if near else self._any(repeats)
+            if self._lawful is not None:
+                digits[repeats] = self._digits(self._lawful(self._rows(digits[repeats])))
             repeats = repeats[~self.seen.add(self._keys(digits[repeats]))]
-        if len(repeats) and self._numbered:
+        if len(repeats) and scans:
             digits[repeats] = self._claim_by_scan(len(repeats))
-        return self._lower + digits
+        return self._rows(digits)
 
     def _near(self, digits: Ints, attempt: int) -> Ints:
         """Change one parameter by one step at first, and more and further with each attempt."""
@@ -96,21 +109,22 @@ class Lattice:
             yield np.arange(start, min(start + _SCAN, self._size), dtype=np.uint32)
 
     def _digits(self, rows: Floats) -> Ints:
-        return (rows - self._lower).astype(np.int64)
+        digits = rows - self._lower
+        for column, grid in self._stepped.items():
+            digits[:, column] = grid.indices(rows[:, column])
+        return np.asarray(digits, np.int64)
+
+    def _rows(self, digits: Ints) -> Floats:
+        rows = self._lower + digits
+        for column, grid in self._stepped.items():
+            rows[:, column] = grid.values(digits[:, column])
+        return rows
 
     def _keys(self, digits: Ints) -> Keys:
         if self._numbered:
             return (digits @ self._place_values()).astype(np.uint32)
-        weights = _scrambled(np.arange(1, digits.shape[1] + 1, dtype=np.uint64)) | np.uint64(1)
-        return _scrambled(digits.astype(np.uint64) @ weights).astype(np.uint32)
+        weights = scrambled(np.arange(1, digits.shape[1] + 1, dtype=np.uint64)) | np.uint64(1)
+        return scrambled(digits.astype(np.uint64) @ weights).astype(np.uint32)
 
     def _place_values(self) -> Ints:
         return np.asarray(self._sizes.cumprod() // self._sizes)
-
-
-def _scrambled(numbers: NDArray[np.uint64]) -> NDArray[np.uint64]:
-    """The output function of SplitMix64 (Steele, Lea and Flood 2014). Stored keys depend on it."""
-    numbers = numbers * np.uint64(0x9E3779B97F4A7C15)
-    for shift, factor in (30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB):
-        numbers = (numbers ^ numbers >> np.uint64(shift)) * np.uint64(factor)
-    return numbers ^ numbers >> np.uint64(31)

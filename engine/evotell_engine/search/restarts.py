@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from evotell_engine.algorithm import Context, Options, State
+from evotell_engine.algorithm import Context, Domain, Options, State
 from evotell_engine.definition import Definition
 from evotell_engine.errors import InvalidArgument
 from evotell_engine.search.coordinates import Coordinates
@@ -21,12 +21,18 @@ OUTGROWN = 4  # a run makes way for one whose population would be this many time
 
 
 class Restarts:
-    def __init__(self, definition: Definition, box: Coordinates, rng: np.random.Generator) -> None:
+    def __init__(
+        self,
+        definition: Definition,
+        box: Coordinates,
+        domain: Domain | None,
+        rng: np.random.Generator,
+    ) -> None:
         self.allowed = False
         self.incumbents = Incumbents()
         self._recipe, self._options = definition.recipe, definition.options
         self._shape, self._noisy = definition.schema.shape, definition.noisy
-        self._box, self._rng = box, rng
+        self._box, self._domain, self._rng = box, domain, rng
         self._inherited = math.inf  # the best score that the present run was seeded with
 
     def first_run(self, budget: int) -> AlgorithmRun:
@@ -77,5 +83,11 @@ class Restarts:
 
     def _context(self, budget: int, rng: np.random.Generator) -> Context:
         return Context(
-            self._box.lower, self._box.upper, budget, rng, shape=self._shape, noisy=self._noisy
+            self._box.lower,
+            self._box.upper,
+            budget,
+            rng,
+            shape=self._shape,
+            noisy=self._noisy,
+            domain=self._domain,
         )

@@ -14,14 +14,21 @@ from evotell_engine.checks import whole_number
 from evotell_engine.definition import Definition
 from evotell_engine.errors import InvalidArgument, UnknownFormat
 from evotell_engine.results.results import Results
+from evotell_engine.rules.listing import lawful_points
 from evotell_engine.search import encoding
 from evotell_engine.search.coordinates import Coordinates
 from evotell_engine.search.discrete import Lattice, is_discrete
+from evotell_engine.search.domain import BoxDomain
+from evotell_engine.search.known import KnownPoints
+from evotell_engine.search.listed import ListedPoints
 from evotell_engine.search.pending import Group, Pending, Source
 from evotell_engine.search.restarts import Restarts
 from evotell_engine.search.run import traits_of
 from evotell_engine.search.scoring import FeasibilityRules
+from evotell_engine.search.seen import fingerprints
 from evotell_engine.search.trace import Trace
+
+_REPLAYS = 50  # batches in a row that may be wholly known
 
 
 class HistoryPage(NamedTuple):
@@ -31,6 +38,7 @@ class HistoryPage(NamedTuple):
     rows: Floats  # as for `Results.of`; NaN for a failure, and ignored for a trial that is out
     charged: Bools  # to the budget
     out: Bools  # whether its result is yet to be absorbed
+    dropped: Bools | None = None  # proposals that were never handed out, and only take up a serial
 
 
 class Search:
@@ -53,11 +61,17 @@ class Search:
         if definition.schema.shape.objectives > 1:  # stalls and incumbents are judged by one score
             self._traits = replace(self._traits, restarts_itself=True)
         self._rng = np.random.default_rng(definition.seed)
-        self._box = Coordinates(definition.space, definition.seed)
-        distinct = is_discrete(definition.space) and not definition.noisy
-        self._lattice = Lattice(definition.space, self._rng) if distinct else None
+        space, rules = definition.space, definition.parsed_rules
+        self._box = Coordinates(space, definition.seed, rules, definition.digits or 0)
+        self._domain = BoxDomain(self._box, lambda: definition.lawful_centre)
+        distinct = is_discrete(space) and not definition.noisy
+        self._lattice = self._new_lattice() if distinct else None
+        skips = self._traits.skips_known and not (distinct or definition.noisy)
+        self._known = KnownPoints() if skips else None
         self._pending, self._rules, self._trace = Pending(), FeasibilityRules(), Trace()
-        self._restarts = Restarts(definition, self._box, self._rng)
+        self._restarts = Restarts(
+            definition, self._box, None if self._box.is_exact else self._domain, self._rng
+        )
         self._restarts.allowed = distinct or definition.schema.shape.constraints > 0
         if state is None:
             self._run = self._restarts.first_run(self.budget)
@@ -76,12 +90,13 @@ class Search:
             return np.empty((0, len(self.definition.space)))
         if self._restarts.allowed and self._run.stalled and not self._traits.restarts_itself:
             self._restart()
-        batch = self._run.propose(room)
-        rows = self._box.to_user(batch.points)
+        batch, rows = self._lawful_batch(room)
+        if self._known is not None:
+            batch, rows = self._without_repeats(self._known, batch, rows, room)
         if self._lattice is not None:
             wanted, rows = rows, self._lattice.claim(rows)
             batch = Batch(self._box.moved(batch.points, wanted, rows, self._rng), batch.tags)
-        self._send(batch, "algorithm")
+        self._send(batch, rows, "algorithm")
         self._file_reports()
         return rows
 
@@ -91,7 +106,8 @@ class Search:
             return
         if self._lattice is not None:
             self._lattice.mark(points)
-        self._send(Batch(self._box.from_user(points, self._rng)), "start" if charged else "earlier")
+        batch = Batch(self._box.from_user(points, self._rng))
+        self._send(batch, points, "start" if charged else "earlier")
         # The user's points may be too much alike for a population made of them to get anywhere.
         self._restarts.allowed = True
 
@@ -126,6 +142,8 @@ class Search:
             raise InvalidArgument("a point to reopen has no result yet, or is given twice")
         batch = Batch(self._box.from_user(points[rows], self._rng))
         self._pending.groups.append(Group(serials, batch, "retried"))
+        if self._known is not None:
+            self._known.send(serials, fingerprints(points[rows]).tolist())
         if charged:
             self._evaluations -= len(serials)
             # An algorithm's count never falls, so to it this is a raised budget.
@@ -133,6 +151,12 @@ class Search:
         else:
             self._spent += len(serials)
         self._restarts.allowed = True
+
+    def refund(self, count: int) -> None:
+        """Give back the budget of this many absorbed results, which turned out to be known."""
+        self._spent -= count
+        self._evaluations -= count
+        self._run.context.budget += count  # as in `reopen`
 
     @classmethod
     def from_history(
@@ -164,7 +188,9 @@ class Search:
     def recommendation(self) -> Floats | None:
         """The algorithm's estimate of the optimum as a row like `Trial.x`, if it has one."""
         point = self._run.context.recommendation
-        return None if point is None else self._box.to_user(point[None])[0]
+        if point is None:
+            return None
+        return np.asarray(self._box.to_user(self._domain.lawful(point[None], mirror=False))[0])
 
     def trace(self) -> dict[str, list[float]]:
         """The algorithm's reports over the whole run, as columns beside "evaluations"."""
@@ -181,6 +207,8 @@ class Search:
             run = state["leg"]
             run["algorithm"] = definition.recipe.migrate(run["algorithm"])
             search = cls(definition, state)
+            if search._known is not None:  # which the first release did not keep
+                state.setdefault("known", search._known.save())
         except KeyError as error:
             raise UnknownFormat(f"the stored state lacks the key {error}") from error
         except TypeError as error:
@@ -194,10 +222,14 @@ class Search:
 
     def _replay(self, page: HistoryPage) -> None:
         first = self.count
-        ends = np.flatnonzero(np.diff(page.charged)) + 1
+        dropped = np.zeros_like(page.out) if page.dropped is None else page.dropped
+        ends = np.flatnonzero(np.diff(page.charged) | np.diff(dropped)) + 1
         for run in np.split(np.arange(len(page.points)), ends):
-            self.include(page.points[run], charged=bool(page.charged[run].any()))
-        told = np.flatnonzero(~page.out)
+            if dropped[run].any():
+                self.count += len(run)
+            else:
+                self.include(page.points[run], charged=bool(page.charged[run].any()))
+        told = np.flatnonzero(~page.out & ~dropped)
         self.absorb_results(first + told, Results.of(self.definition.schema, page.rows[told]))
 
     def _room(self) -> int:
@@ -209,8 +241,59 @@ class Search:
         room = min(self.budget - self._spent, most - out)
         return room if self._lattice is None else min(room, self._lattice.left)
 
-    def _send(self, batch: Batch, source: Source) -> None:
+    def _new_lattice(self) -> Lattice | ListedPoints:
+        space, rules = self.definition.space, self.definition.parsed_rules
+        if rules is None:
+            return Lattice(space, self._rng)
+        if (listed := lawful_points(rules)) is not None:
+            return ListedPoints(space, listed, self._rng)
+
+        def lawful(rows: Floats) -> Floats:
+            return self._box.to_user(self._domain.spread(self._box.from_user(rows, self._rng)))
+
+        return Lattice(space, self._rng, lawful)
+
+    def _lawful_batch(self, room: int) -> tuple[Batch, Floats]:
+        batch = self._run.propose(room)
+        if self._box.rules:
+            batch = Batch(self._domain.lawful(batch.points, mirror=True), batch.tags)
+        return batch, self._rows_of(batch.points)
+
+    def _rows_of(self, points: Floats) -> Floats:
+        rows, rules = self._box.to_user(points), self._box.rules
+        if (
+            rules and not (kept := rules.hold(rows)).all()
+        ):  # rounding has undone even the last resort
+            rows[~kept] = self.definition.lawful_centre
+        return rows
+
+    def _without_repeats(
+        self, known: KnownPoints, batch: Batch, rows: Floats, room: int
+    ) -> tuple[Batch, Floats]:
+        """A known score is given to the algorithm again. If there is none, the point is moved."""
+        repeats, scores = known.look_up(rows)
+        for _ in range(_REPLAYS if self.definition.schema.shape.objectives < 2 else 0):
+            if not (told := ~np.isnan(scores)).any():
+                break
+            self._run.absorb(batch.take(told), scores[told], float(scores[told].min()))
+            batch, rows = (
+                self._lawful_batch(room) if told.all() else (batch.take(~told), rows[~told])
+            )
+            repeats, scores = known.look_up(rows)
+        for reach in np.geomspace(1e-3, 1, 10) if repeats.any() else ():
+            box, points = self._box, batch.points.copy()
+            steps = self._rng.normal(size=points[repeats].shape) * reach * (box.upper - box.lower)
+            moved = np.clip(points[repeats] + steps, box.lower, box.upper)
+            points[repeats] = self._domain.lawful(moved, mirror=True)
+            batch, rows = Batch(points, batch.tags), self._rows_of(points)
+            if not (repeats := known.look_up(rows)[0]).any():
+                break
+        return batch, rows
+
+    def _send(self, batch: Batch, rows: Floats, source: Source) -> None:
         group = Group(np.arange(self.count, self.count + len(batch)), batch, source)
+        if self._known is not None:
+            self._known.send(group.serials, fingerprints(rows).tolist())
         self._pending.groups.append(group)
         self.count += len(batch)
         self._spent += group.cost
@@ -225,6 +308,10 @@ class Search:
         self._evaluations += group.cost
         self._run.context.evaluations += group.cost
         points, incumbents = group.batch.points, self._restarts.incumbents
+        if self._known is not None:
+            lower, upper = self._box.first, self._box.last
+            marks = (points <= lower) | (points >= upper) | (points == (lower + upper) / 2)
+            self._known.absorb(group.serials, scores, (marks | self._domain.discrete).all(axis=1))
         if group.source == "algorithm":
             row = scores.argmin()
             incumbents.offer(points[row], float(scores[row]))
@@ -257,6 +344,7 @@ class Search:
             "trace": self._trace.save(),
             "restarts": self._restarts.save(),
             "leg": self._run.save(),
+            **({} if self._known is None else {"known": self._known.save()}),
         }
 
     def _load(self, state: State) -> None:
@@ -265,6 +353,8 @@ class Search:
         self._rng.bit_generator.state = state["rng"]
         if self._lattice is not None:
             self._lattice.seen.load(state["seen"])
+        if self._known is not None and "known" in state:
+            self._known.load(state["known"])
         self._pending.load(state["pending"])
         self._rules = FeasibilityRules(**state["rules"])
         self._trace.load(state["trace"])

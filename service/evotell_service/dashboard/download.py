@@ -7,14 +7,13 @@ from urllib.parse import quote
 from aiohttp import hdrs, web
 
 from evotell_engine.errors import Error
-from evotell_engine.results.results import total_violation
-from evotell_engine.space import Space
 from evotell_engine.table import Csv, Row
-from evotell_service.activity import moment
+from evotell_proto.status_json import row_of
 from evotell_service.dashboard.throttling import Pacer
+from evotell_service.replies import trial_message
 from evotell_store.records import StoredTrial
 from evotell_store.snapshot import Snapshot
-from evotell_store.store import Store, StudyRef
+from evotell_store.store import ReplyLimit, Store
 
 _CELLS_A_STEP = 8000
 
@@ -36,36 +35,22 @@ async def download(request: web.Request, store: Store, study: Snapshot) -> web.S
     return response
 
 
-def row_of(trial: StoredTrial, space: Space) -> Row:
-    return Row(
-        id=trial.id,
-        state=trial.state,
-        value=trial.value,
-        params=space.params(trial.x),
-        constraints=trial.constraints,
-        feasible=trial.state == "complete" and not total_violation(trial.constraints),
-        reason=trial.reason,
-        number=trial.number,
-        attempt=trial.attempt,
-        origin=trial.origin,
-        evaluator=trial.evaluator,
-        started=moment(trial.started) if trial.started else None,
-        finished=moment(trial.finished) if trial.finished else None,
-    )
+def table_row(trial: StoredTrial, study: Snapshot) -> Row:
+    return row_of(trial_message(trial, study.stored, with_params=False), study.definition)
 
 
 async def _write(response: web.StreamResponse, store: Store, study: Snapshot) -> None:
-    space, ref = study.definition.space, StudyRef(study.name, study.uid)
     table = Csv(study.definition)
     await response.write(table.header().encode())
-    numbers, step = range(study.count), max(1, _CELLS_A_STEP // len(table.columns))
+    cells = len(table.columns) + study.definition.schema.width
+    numbers, step = range(study.count), max(1, _CELLS_A_STEP // cells)
     pacer = Pacer()
     while numbers:
         start = time.monotonic()
-        trials, _ = await store.read(ref, numbers[:step])
+        trials, _ = await store.read(study.ref, numbers[:step], ReplyLimit(with_vectors=True))
         if not trials:
             raise Error("the history has become shorter")
-        text = table.lines(row_of(trial, space) for trial in trials if trial.in_history)
+        text = table.lines(table_row(trial, study) for trial in trials if trial.in_history)
         worked = time.monotonic() - start
         await response.write(text.encode())
         if numbers := numbers[len(trials) :]:

@@ -4,21 +4,22 @@ import asyncio
 import gzip
 import time
 from collections.abc import Awaitable, Callable
-from contextlib import suppress
 from functools import cache, partial
 from typing import Any
 
 from aiohttp import hdrs, web
 
 from evotell_engine.errors import NotFound, UnknownFormat
-from evotell_service.dashboard.download import download, row_of
+from evotell_service.dashboard.download import download, table_row
 from evotell_service.dashboard.rendering import chart_library, render
 from evotell_service.dashboard.report import Report
 from evotell_service.dashboard.responses import HTML
 from evotell_service.dashboard.throttling import OLDEST_SECONDS, OLDEST_TO_OPEN_SECONDS, PageCache
 from evotell_service.dashboard.view import View
 from evotell_service.overview import overview, seconds_left
-from evotell_store.store import Store, StudyRef
+from evotell_service.statuses import Statuses
+from evotell_store.ids import StudyRef
+from evotell_store.store import Store
 
 STUDIES_A_PAGE = 50
 _SCRIPT = {
@@ -31,7 +32,7 @@ class Pages:
     def __init__(self, store: Store, *, signed_in: bool) -> None:
         self._store = store
         self._render = partial(render, signed_in=signed_in)
-        self._cache = PageCache()
+        self._cache, self._statuses = PageCache(), Statuses(store)
 
     async def studies(self, request: web.Request) -> web.Response:
         after = request.query.get("after", "")
@@ -57,26 +58,36 @@ class Pages:
 
     async def _list(self, after: str) -> bytes:
         names, rows = await self._store.names(after, STUDIES_A_PAGE + 1), []
+        unreadable = []
         for name in names[:STUDIES_A_PAGE]:
-            # Deleted since, or the work of a newer release.
-            with suppress(NotFound, UnknownFormat):
+            try:
                 study = await self._store.describe(StudyRef(name))
-                rows.append((study, await seconds_left(self._store, study)))
+                status = (await self._statuses.study_message(study, status_only=True)).status
+                rows.append((study, status, await seconds_left(self._store, study)))
+            except UnknownFormat as error:
+                unreadable.append((name, str(error)))
+            except NotFound:
+                pass  # deleted since
         last = names[STUDIES_A_PAGE - 1] if len(names) > STUDIES_A_PAGE else ""
         values = {"rows": rows, "after": after, "last": last, "now": time.time()}
+        values["unreadable"] = unreadable
         return await asyncio.to_thread(self._packed, "studies.html", root="./", **values)
 
     async def _study(self, name: str, view: View) -> bytes:
         study = await self._store.describe(StudyRef(name))
-        ref, space = StudyRef(name, study.uid), study.definition.space
-        message = await overview(self._store, ref)
+        space = study.definition.space
+        message = await overview(self._store, study, await self._statuses.study_message(study))
         numbers = view.numbers(message.trial_count)
-        trials, _ = await self._store.read(ref, numbers[::-1])
+        trials, _ = await self._store.read(study.ref, numbers[::-1])
 
         def finish() -> bytes:
             columns, linear = view.columns(len(space)), view.scale == "linear"
             report = Report(message, study.definition, columns, linear=linear)
-            values = {"view": view, "numbers": numbers, "rows": [row_of(t, space) for t in trials]}
+            values = {
+                "view": view,
+                "numbers": numbers,
+                "rows": [table_row(t, study) for t in trials],
+            }
             return self._packed("study.html", root="../", report=report, **values)
 
         return await asyncio.to_thread(finish)

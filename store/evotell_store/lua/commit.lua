@@ -3,13 +3,16 @@
 -- ARGV[3]: the revision that the worker read.  ARGV[4]: the new one.  ARGV[5]: the state.
 -- ARGV[6]: the trace.  ARGV[7]: the points.  ARGV[8]: a nonce for their ids.
 -- ARGV[9]: how many inbox entries were absorbed.  ARGV[10]: 1 if the space is used up.
+-- ARGV[11]: the format that the step needs.  ARGV[12]: the recommendation, or empty.
 -- Returns 1, or 0 if the revision is no longer current. The worker now attends to the study.
 load_study()
 if study.revision ~= ARGV[3] then return 0 end
 
-redis.call("MSET", key("state"), ARGV[5], key("trace"), ARGV[6])
-redis.call("LTRIM", key("inbox"), ARGV[9], -1)
-redis.call("DEL", key("additions"))
+call("MSET", key("state"), ARGV[5], key("trace"), ARGV[6])
+raise_format(tonumber(ARGV[11]))
+if ARGV[12] ~= "" then call("SET", key("recommendation"), ARGV[12]) end
+call("LTRIM", key("inbox"), ARGV[9], -1)
+call("DEL", key("additions"))
 
 local record, records, numbers = pack_trial(new_trial(ARGV[8], PROPOSED)), {}, {}
 for i = 1, #ARGV[7] / (8 * study.dimension) do records[i], numbers[i] = record, study.count + i - 1 end
@@ -17,15 +20,16 @@ append_trials(records, ARGV[7])
 call_with_all("RPUSH", key("ready"), numbers)
 study.ready = study.ready + #numbers
 
-study.exhausted = tonumber(ARGV[10])
-if #numbers == 0 and study.exhausted == 0 and redis.call("LLEN", key("inbox")) == 0 then
+study.exhausted, study.replay = tonumber(ARGV[10]), 0
+if study.unfinished_steps then study.unfinished_steps = 0 end
+if #numbers == 0 and study.exhausted == 0 and call("LLEN", key("inbox")) == 0 then
   if study.running + study.returned > 0 then
     study.stalled = 1 -- asking the algorithm again is pointless until a result comes
   else
     study.error = "the algorithm proposed nothing although no trial is out"
   end
 end
-redis.call("ZREM", DUE, name)
+call("ZREM", DUE, name)
 study.revision, study.demand, study.due, study.attended, wake = ARGV[4], 0, 0, now + 1000, true
 save_study()
 return 1

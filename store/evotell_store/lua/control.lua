@@ -12,7 +12,10 @@ elseif verb == "resume" then
   study.paused, study.error = 0, ""
 elseif budget < study.budget then
   refuse("BUDGET", study.budget)
-elseif budget > study.budget then
+elseif budget == study.budget then
+  if study.out_of_patience == 1 then restore_patience() end
+else
+  restore_patience()
   -- A batch that a worker is making for the old budget is made again.
   study.budget, study.revision, study.stalled, wake = budget, ARGV[7], 0, true
 end

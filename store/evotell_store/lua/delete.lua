@@ -5,5 +5,5 @@ if recall("delete", "") then return 0 end
 load_study()
 erase()
 remember("delete", "", "")
-redis.call("PUBLISH", WAKE_CHANNEL, name)
+call("PUBLISH", WAKE_CHANNEL, name)
 return 0

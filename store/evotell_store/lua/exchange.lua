@@ -3,7 +3,8 @@
 -- ARGV[5]: packed results.  ARGV[6]: the evaluator.  ARGV[7]: how many trials to lease.
 -- ARGV[8]: the lease in milliseconds, or 0 for the study's.
 -- ARGV[9]: the bytes that the trials may fill in a reply.  ARGV[10]: 1 if they will carry params.
--- Returns {enqueue, state, error, constraint count, outcomes, leased, points, lease, leases lost}.
+-- ARGV[11]: a verdict on each result that has a value.
+-- Returns {enqueue, state, error, outcomes, leased, points, lease, leases lost}.
 load_study()
 local items, evaluator, count = ARGV[5], ARGV[6], tonumber(ARGV[7])
 local lease = ARGV[8] == "0" and study.lease or tonumber(ARGV[8])
@@ -13,7 +14,7 @@ local leased = count == 0 and "" or recall("ask", "")
 local lost = 0
 
 if not outcomes then
-  outcomes = tell(items, evaluator)
+  outcomes = tell(items, ARGV[11], evaluator)
   remember("tell", items, outcomes)
 end
 if not leased then
@@ -23,5 +24,5 @@ if not leased then
   if leased ~= "" then remember("ask", "", leased) end
 end
 return {
-  save_study(), (state()), study.error, study.constraints, outcomes, leased, points_of(leased), lease, lost,
+  save_study(), (state()), study.error, outcomes, leased, points_of(leased), lease, lost,
 }

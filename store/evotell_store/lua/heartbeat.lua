@@ -1,4 +1,4 @@
 -- uses: keys
 -- A sign of life from a worker in a long step, so that the study is not enqueued again.
 -- ARGV[1]: the study's name.
-return redis.call("ZADD", DUE, "XX", now + PATIENCE, ARGV[1])
+return call("ZADD", DUE, "XX", now + PATIENCE, ARGV[1])

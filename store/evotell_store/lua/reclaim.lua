@@ -3,6 +3,6 @@
 -- Returns {enqueue, leases lost}.
 load_study()
 local lost = reclaim()
-local earliest = redis.call("ZRANGE", key("running"), 0, 0, "WITHSCORES")[2]
-if earliest then redis.call("ZADD", LEASES, earliest, name) else redis.call("ZREM", LEASES, name) end
+local earliest = call("ZRANGE", key("running"), 0, 0, "WITHSCORES")[2]
+if earliest then call("ZADD", LEASES, earliest, name) else call("ZREM", LEASES, name) end
 return { save_study(), lost }

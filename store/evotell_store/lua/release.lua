@@ -9,7 +9,7 @@ if answer then return { 0, tonumber(answer) } end
 
 local running = study.running
 if ARGV[6] == "1" then
-  for _, number in ipairs(redis.call("ZRANGE", key("running"), 0, -1)) do
+  for _, number in ipairs(call("ZRANGE", key("running"), 0, -1)) do
     give_back(read_trial(tonumber(number)))
   end
 end

@@ -13,9 +13,9 @@ for position = 1, #leases, 21 do
     if length > 0 and length ~= trial.lease then
       trial.lease = length
       write_trial(trial)
-      redis.call("ZADD", LEASES, "LT", now + length, name)
+      call("ZADD", LEASES, "LT", now + length, name)
     end
-    redis.call("ZADD", key("running"), now + trial.lease, number)
+    call("ZADD", key("running"), now + trial.lease, number)
   end
   answers[#answers + 1] = held and "\1" or "\0"
 end

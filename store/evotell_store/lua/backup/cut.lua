@@ -1,20 +1,24 @@
 -- flags: no-writes
 -- uses: study_keys trials
--- Reads, at one instant, all of a study that can still change. The rest of its history and the
--- list of improvements only grow, so they are left to be read page by page.
--- Returns {head, how many improvements, {suffix, items, ...}, {number, record, ...} of open trials}.
+-- Reads, at one instant, all of a study that can still change. The rest only grows, so it is
+-- left to be read page by page.
+-- Returns {head, {suffix, length, ...} of lists that only grow, {suffix, items, ...} of the other
+-- parts, {number, record, ...} of open trials}.
 load_study()
-local parts, open = {}, {}
+local growing, parts, open = {}, {}, {}
 
 local function contents(suffix, kind)
-  if kind == "string" then return { redis.call("GET", key(suffix)) or nil } end
-  if kind == "zset" then return redis.call("ZRANGE", key(suffix), 0, -1, "WITHSCORES") end
-  return redis.call("LRANGE", key(suffix), 0, -1)
+  if kind == "string" then return { call("GET", key(suffix)) or nil } end
+  if kind == "zset" then return call("ZRANGE", key(suffix), 0, -1, "WITHSCORES") end
+  return call("LRANGE", key(suffix), 0, -1)
 end
 
 local OPEN_STRIDE = { ready = 1, returned = 2, running = 2 }
 for suffix, kind in pairs(PARTS) do
-  if suffix ~= "improvements" then
+  if suffix == "improvements" or suffix == "feasible" then
+    growing[#growing + 1] = suffix
+    growing[#growing + 1] = call("LLEN", key(suffix))
+  elseif suffix ~= "vectors" then
     local items = contents(suffix, kind)
     parts[#parts + 1] = suffix
     parts[#parts + 1] = items
@@ -24,4 +28,4 @@ for suffix, kind in pairs(PARTS) do
     end
   end
 end
-return { redis.call("HGETALL", head), redis.call("LLEN", key("improvements")), parts, open }
+return { call("HGETALL", head), growing, parts, open }

@@ -5,13 +5,13 @@
 local function take(count)
   local numbers = {}
   if study.returned > 0 then
-    local popped = redis.call("ZPOPMIN", key("returned"), count)
+    local popped = call("ZPOPMIN", key("returned"), count)
     for i = 1, #popped, 2 do numbers[#numbers + 1] = tonumber(popped[i]) end
     study.returned = study.returned - #numbers
   end
   local fresh = count - #numbers
   if fresh > 0 then
-    for _, number in ipairs(redis.call("LPOP", key("ready"), fresh)) do
+    for _, number in ipairs(call("LPOP", key("ready"), fresh)) do
       numbers[#numbers + 1] = tonumber(number)
     end
     study.ready, study.issued = study.ready - fresh, study.issued + fresh
@@ -39,7 +39,7 @@ local function ask(count, lease, evaluator)
     leased[i] = struct.pack("<I8I4Bc9", number, trial.attempt, trial.origin, trial.nonce)
   end
   call_with_all("ZADD", key("running"), deadlines)
-  redis.call("ZADD", LEASES, "LT", now + lease, name)
+  call("ZADD", LEASES, "LT", now + lease, name)
   study.running = study.running + count
   return table.concat(leased)
 end

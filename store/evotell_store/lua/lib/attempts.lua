@@ -3,21 +3,28 @@
 local MAX_LOST = 3
 local inbox, unleased = {}, {}
 
--- Queues a result for the algorithm as a row of doubles: number, value, constraints.
+-- Queues a result for the algorithm as a row of doubles: number, value and the record's row.
 local function post(trial)
   local row
   if trial.state == COMPLETE then
-    row = struct.pack("<dd", trial.number, trial.value) .. trial.constraints
+    row = struct.pack("<dd", trial.number, trial.value) .. trial.row
   else
     row = struct.pack("<d", trial.number) .. struct.pack("<d", NAN):rep(1 + study.constraints)
   end
   inbox[#inbox + 1] = row
 end
 
+-- Queues other news of a trial, as a row whose number is negative. inbox.py reads both kinds.
+local REOPENED, REOPENED_IMPORT, REFUNDED = 0, 1, 2
+
+local function post_event(trial, event)
+  inbox[#inbox + 1] = struct.pack("<dd", -1 - trial.number, event) .. ("\0"):rep(8 * study.constraints)
+end
+
 local function deliver()
   call_with_all("ZREM", key("running"), unleased)
   if #inbox > 0 then
-    redis.call("RPUSH", key("inbox"), table.concat(inbox))
+    call("RPUSH", key("inbox"), table.concat(inbox))
     study.result_time = now
     -- An algorithm that had nothing to propose may have something now.
     if study.stalled == 1 then study.stalled, wake = 0, true end
@@ -30,21 +37,21 @@ local function holds(trial, attempt)
 end
 
 -- Takes an open trial out of the place where it runs or waits.
-local function withdraw(trial)
+local function unqueue(trial)
   if trial.state == RUNNING then
     unleased[#unleased + 1] = trial.number
     study.running = study.running - 1
   elseif trial.attempt > 0 then
-    redis.call("ZREM", key("returned"), trial.number)
+    call("ZREM", key("returned"), trial.number)
     study.returned = study.returned - 1
   else
     -- Its Ask was among the last writes that Redis lost. The evaluation is as good as any.
-    redis.call("LREM", key("ready"), 1, trial.number)
+    call("LREM", key("ready"), 1, trial.number)
     study.ready, study.issued, trial.attempt = study.ready - 1, study.issued + 1, 1
   end
 end
 
--- Books a withdrawn trial that has been given its final state.
+-- Books an unqueued trial that has been given its final state.
 local function settle(trial)
   trial.finished = now
   study.evaluations = study.evaluations + 1
@@ -55,10 +62,10 @@ local function settle(trial)
 end
 
 local function give_back(trial)
-  withdraw(trial)
+  unqueue(trial)
   trial.state = WAITING
   write_trial(trial)
-  redis.call("ZADD", key("returned"), trial.number, trial.number)
+  call("ZADD", key("returned"), trial.number, trial.number)
   study.returned = study.returned + 1
 end
 
@@ -66,7 +73,7 @@ end
 local function lose(trial, reason)
   trial.lost = trial.lost + 1
   if trial.lost < MAX_LOST then return give_back(trial) end
-  withdraw(trial)
+  unqueue(trial)
   trial.state, trial.reason = ABANDONED, "given up after " .. MAX_LOST .. " attempts: " .. reason
   settle(trial)
 end

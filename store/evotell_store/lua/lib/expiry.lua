@@ -3,14 +3,14 @@
 local GRACE = 10000 -- the time that evaluators get to come back after an outage
 
 local function last_outage_end()
-  local sweep = redis.call("HMGET", LAST_SWEEP, "beat", "resumed")
+  local sweep = call("HMGET", LAST_SWEEP, "beat", "resumed")
   if in_outage(sweep[1]) then return now end
   return tonumber(sweep[2])
 end
 
 -- Returns how many leases were lost.
 local function reclaim()
-  local ended = redis.call("ZRANGE", key("running"), "-inf", now, "BYSCORE", "LIMIT", 0, 1000, "WITHSCORES")
+  local ended = call("ZRANGE", key("running"), "-inf", now, "BYSCORE", "LIMIT", 0, 1000, "WITHSCORES")
   if #ended == 0 then return 0 end
   local resumed, count = last_outage_end(), 0
   for i = 1, #ended, 2 do
@@ -24,7 +24,7 @@ local function reclaim()
       give_back(trial)
       count = count + 1
     else
-      redis.call("ZADD", key("running"), reprieve, trial.number)
+      call("ZADD", key("running"), reprieve, trial.number)
     end
   end
   deliver()

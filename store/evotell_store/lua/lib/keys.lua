@@ -2,7 +2,16 @@
 -- Python reads too. A study's scripts take its head as KEYS[1], and its other keys add a suffix.
 local head = KEYS[1]
 local STUDIES, DUE, LEASES, LAST_SWEEP = "evotell:studies", "evotell:due", "evotell:leases", "evotell:pulse"
-local WAKE_CHANNEL, DUE_CHANNEL = "evotell:wake", "evotell:due"
+local WARNING, WAKE_CHANNEL, DUE_CHANNEL = "evotell:warning", "evotell:wake", "evotell:due"
+
+-- Runs a command. Its numbers are all whole, and Redis 7.2.0 to 7.2.4 would write some as 1e+8.
+local function call(...)
+  local arguments = { ... }
+  for i = 2, #arguments do
+    if type(arguments[i]) == "number" then arguments[i] = string.format("%d", arguments[i]) end
+  end
+  return redis.call(unpack(arguments))
+end
 
 -- The history is cut into lists of this many trials, so that finding one costs the same at any length.
 local SEGMENT = 4096
@@ -20,7 +29,7 @@ local function segment_key(kind, number)
 end
 
 -- Milliseconds by Redis's clock, the only one that all services share.
-local time = redis.call("TIME")
+local time = call("TIME")
 local now = time[1] * 1000 + math.floor(time[2] / 1000)
 
 -- A study that has been due this long without a sign of life from a worker is enqueued again.

@@ -1,56 +1,77 @@
 -- uses: trials
--- Judges values, and keeps the best trial.
+-- Keeps the best trial. The service judges each result (judging.py), and sends its verdict along.
 local FAILURES_KEPT = 200
+local UNUSABLE, FEASIBLE, ON_FRONT, ON_TARGET = 0, 2, 3, 4 -- grades, of which 1 is infeasible
+local RANK = "<ddd" -- violation, loss and number: the lower, the better
+local CANDIDATE = RANK .. "dB" -- with the value and the grade
 
--- The sign that makes lower better, and the target with that sign (NaN without one).
-local function goal()
-  return struct.unpack("<dd", study.goal)
-end
-
-local function violation_of(trial)
-  local total = 0
-  for position = 1, #trial.constraints, 8 do
-    local value = struct.unpack("<d", trial.constraints, position)
-    if not (value <= 0) then total = total + value end
-  end
-  return total
-end
-
--- Gives a trial its value, which makes it complete or failed.
-local function judge(trial, value, constraints)
-  trial.value, trial.constraints, trial.state, trial.reason = value, constraints, BAD_VALUE, ""
-  local violation = violation_of(trial)
-  if value ~= value then
-    trial.reason = "the value is NaN"
-  elseif goal() * value == -math.huge then
-    trial.reason = "the value is infinite in the improving direction"
-  elseif violation ~= violation then
-    trial.reason = "a constraint is NaN"
-  else
-    trial.state = COMPLETE
+-- Returns a function that gives the next verdict at each call.
+local function verdicts_in(packed)
+  local position = 1
+  return function()
+    local v = {}
+    v.grade, v.violation, v.loss, v.reason, v.vectors, position = struct.unpack("<BddHc0I4c0", packed, position)
+    return v
   end
 end
 
-local function beats_best(violation, score, number)
-  if study.best == "" then return true end
-  local best_violation, best_score, best_number = struct.unpack("<ddd", study.best)
-  if violation ~= best_violation then return violation < best_violation end
-  if score ~= best_score then return score < best_score end
+-- Gives a trial its result, which makes it complete or failed.
+local function give_result(trial, value, row, verdict)
+  trial.value, trial.row, trial.reason, trial.verdict = value, row, verdict.reason, verdict
+  trial.state = verdict.grade == UNUSABLE and BAD_VALUE or COMPLETE
+end
+
+-- Whether a rank comes before another, and whether by more than its number.
+local function precedes(rank, other)
+  if other == "" then return true, true end
+  local violation, loss, number = struct.unpack(RANK, rank)
+  local other_violation, other_loss, other_number = struct.unpack(RANK, other)
+  if violation ~= other_violation then return violation < other_violation, violation < other_violation end
+  if loss ~= other_loss then return loss < other_loss, loss < other_loss end
   -- So that the best does not depend on the order of results.
-  return number < best_number
+  return number < other_number, false
 end
 
-local function rank(trial)
-  if trial.state ~= COMPLETE then
-    redis.call("LPUSH", key("failures"), trial.number)
-    redis.call("LTRIM", key("failures"), 0, FAILURES_KEPT - 1)
-    return
+-- Returns whether the candidate is better than the best so far.
+local function offer(candidate)
+  local first, better = precedes(candidate, study.best)
+  if not first then return false end
+  local _, _, _, value, grade = struct.unpack(CANDIDATE, candidate)
+  study.best = candidate:sub(1, 24)
+  if grade == ON_TARGET then study.met = 1 end
+  call("RPUSH", key("improvements"), struct.pack("<I4dB", study.evaluations, value, grade >= FEASIBLE and 1 or 0))
+  return better
+end
+
+local function note_failure(trial)
+  call("LPUSH", key("failures"), trial.number)
+  call("LTRIM", key("failures"), 0, FAILURES_KEPT - 1)
+end
+
+-- fronts.py finds the front from this log, so that a Tell costs the same whatever its size.
+local function log_objectives(trial, objectives)
+  call("RPUSH", key("feasible"), struct.pack("<d", trial.number) .. objectives)
+end
+
+-- Returns whether the trial betters the best or the front.
+local function rank_result(trial)
+  local verdict = trial.verdict
+  if verdict.vectors ~= "" then call("HSET", key("vectors"), trial.number, verdict.vectors) end
+  if study.objectives > 1 and verdict.grade >= FEASIBLE then
+    log_objectives(trial, trial.row:sub(9, 8 + 8 * study.objectives))
   end
-  local sign, target = goal()
-  local violation, score = violation_of(trial), sign * trial.value
-  if not beats_best(violation, score, trial.number) then return end
-  study.best = struct.pack("<ddd", violation, score, trial.number)
-  if violation == 0 and score <= target then study.met = 1 end
-  redis.call("RPUSH", key("improvements"),
-    struct.pack("<I4dB", study.evaluations, trial.value, violation == 0 and 1 or 0))
+  local candidate = struct.pack(CANDIDATE, verdict.violation, verdict.loss, trial.number, trial.value, verdict.grade)
+  -- A withdrawal is reading the history, and may have passed this trial.
+  if study.mark ~= "" and precedes(candidate, study.best_since_mark) then study.best_since_mark = candidate end
+  return offer(candidate) or verdict.grade == ON_FRONT
+end
+
+-- Books a trial that has just got its final state.
+local function rank(trial)
+  local better = false
+  if trial.state == COMPLETE then better = rank_result(trial) else note_failure(trial) end
+  if study.patience > 0 then
+    if better then study.improved = study.evaluations end
+    if study.evaluations - study.improved >= study.patience then study.out_of_patience = 1 end
+  end
 end

@@ -16,8 +16,8 @@ end
 local function recall(verb, request)
   if request_id == "" then return nil end
   local field = verb .. ":" .. request_id
-  local kept = redis.call("HGET", answers, field)
-    or redis.call("HGET", key("requests:" .. (period - 1)), field)
+  local kept = call("HGET", answers, field)
+    or call("HGET", key("requests:" .. (period - 1)), field)
   if not kept then return nil end
   local kept_sequence, kept_digest, answer_start = struct.unpack("<dc8", kept)
   if kept_sequence < sequence then return nil end
@@ -28,7 +28,7 @@ end
 local function remember(verb, request, answer)
   if request_id == "" then return end
   local kept = struct.pack("<dc8", sequence, digest(request)) .. answer
-  if redis.call("HSET", answers, verb .. ":" .. request_id, kept) == 1 then
-    redis.call("EXPIREAT", answers, (period + 2) * PERIOD)
+  if call("HSET", answers, verb .. ":" .. request_id, kept) == 1 then
+    call("EXPIREAT", answers, (period + 2) * PERIOD)
   end
 end

@@ -9,30 +9,30 @@ local function staged_key(suffix)
 end
 
 local function owns_staging()
-  return redis.call("HGET", STAGING, "") == token
+  return call("HGET", STAGING, "") == token
 end
 
 local function staged_suffixes()
   local suffixes = {}
-  for _, suffix in ipairs(redis.call("HKEYS", STAGING)) do
+  for _, suffix in ipairs(call("HKEYS", STAGING)) do
     if suffix ~= "" then suffixes[#suffixes + 1] = suffix end
   end
   return suffixes
 end
 
 local function discard_staging()
-  for _, suffix in ipairs(staged_suffixes()) do redis.call("UNLINK", staged_key(suffix)) end
-  redis.call("UNLINK", STAGING)
+  for _, suffix in ipairs(staged_suffixes()) do call("UNLINK", staged_key(suffix)) end
+  call("UNLINK", STAGING)
 end
 
 -- What a killed service has staged goes away by itself, unless the next restore clears it first.
 local function let_expire(target)
-  redis.call("EXPIRE", target, 24 * 3600)
+  call("EXPIRE", target, 24 * 3600)
 end
 
 -- Whether there is a study to replace. It is then loaded.
 local function check_replacing()
-  if redis.call("EXISTS", head) == 0 then return false end
+  if call("EXISTS", head) == 0 then return false end
   if ARGV[6] ~= "1" then refuse("EXISTS") end
   load_study()
   return true

@@ -1,9 +1,21 @@
 -- uses: keys
 -- A study's head: load it into `study`, change that, and save it.
 -- ARGV[1]: the study's name.  ARGV[2]: the uid that it must have, or empty.
-local FORMAT = 1
+
+-- Each migration gives the fields that a head gains on its way to the next format. A head stays in
+-- the earliest format that holds it, so that an earlier release can serve the study for as long
+-- as it is able to, and no longer.
+local MIGRATIONS = {
+  {
+    objectives = 0, patience = 0, improved = 0, out_of_patience = 0, corrections = 0, replay = 0,
+    mark = "", best_since_mark = "",
+  },
+}
+local FORMAT = #MIGRATIONS + 1
 local name = ARGV[1]
-local TEXT_FIELDS = { uid = true, revision = true, error = true, goal = true, best = true }
+local TEXT_FIELDS = {
+  uid = true, revision = true, error = true, goal = true, best = true, mark = true, best_since_mark = true,
+}
 local study -- holds the fields that were set, and looks the others up in what was stored
 local stored
 local loaded_state, was_available
@@ -13,6 +25,7 @@ local wake = false -- set it to have waiting Asks look again
 local function state()
   if study.met == 1 then return "finished", "target" end
   if study.evaluations >= study.budget then return "finished", "budget" end
+  if study.out_of_patience == 1 then return "finished", "stalled" end
   if study.exhausted == 1 and study.ready + study.returned + study.running == 0 then
     return "finished", "exhausted"
   end
@@ -34,37 +47,61 @@ local function wants_batch()
     and (study.demand == 1 or (study.asked == 1 and study.running == 0))
 end
 
+local function check_format(format)
+  if not (format and format >= 1 and format <= FORMAT) then refuse("FORMAT", tostring(format)) end
+end
+
 local function load_study()
-  local fields = redis.call("HGETALL", head)
+  local fields = call("HGETALL", head)
   stored = {}
   for i = 1, #fields, 2 do
     local field, value = fields[i], fields[i + 1]
     stored[field] = TEXT_FIELDS[field] and value or tonumber(value)
   end
   study = setmetatable({}, { __index = stored })
-  if #fields > 0 and study.format ~= FORMAT then refuse("FORMAT", tostring(study.format)) end
+  if #fields > 0 then check_format(study.format) end
   if #fields == 0 or (ARGV[2] ~= "" and ARGV[2] ~= study.uid) then refuse("NOT_FOUND") end
+  for format = study.format, FORMAT - 1 do
+    for field, value in pairs(MIGRATIONS[format]) do stored[field] = stored[field] or value end
+  end
   loaded_state, was_available = state(), available() > 0
+end
+
+-- Call it in any script that writes what a release before this format could not read.
+local function raise_format(needed)
+  for format = study.format, needed - 1 do
+    for field, value in pairs(MIGRATIONS[format]) do call("HSETNX", head, field, value) end
+    study.format = format + 1
+  end
+end
+
+local function restore_patience()
+  if study.patience > 0 then study.improved, study.out_of_patience = study.evaluations, 0 end
+end
+
+-- Finished trials have changed, so a backup or a step that is under way must start over.
+local function note_correction(revision)
+  raise_format(2)
+  restore_patience()
+  study.corrections, study.revision, wake = study.corrections + 1, revision, true
 end
 
 -- Keeps the set of due studies true. Returns 1 if the caller must enqueue a job.
 local function schedule()
   if not wants_batch() then
-    if study.due > 0 then redis.call("ZREM", DUE, name) end
+    if study.due > 0 then call("ZREM", DUE, name) end
     study.due, study.demand = 0, 0
   elseif study.due == 0 then
     study.due = now
-    redis.call("ZADD", DUE, now + PATIENCE, name)
-    redis.call("PUBLISH", DUE_CHANNEL, name)
+    call("ZADD", DUE, now + PATIENCE, name)
+    call("PUBLISH", DUE_CHANNEL, name)
     -- A worker that still attends to the study hears the message and needs no job.
     if study.attended <= now then return 1 end
   end
   return 0
 end
 
--- Writes what changed. Returns 1 if the caller must enqueue a job.
-local function save_study()
-  local enqueue = schedule()
+local function write_head()
   local changes = {}
   for field, value in pairs(study) do
     if value ~= stored[field] then
@@ -72,9 +109,15 @@ local function save_study()
       changes[#changes + 1] = value
     end
   end
-  if #changes > 0 then redis.call("HSET", head, unpack(changes)) end
+  if #changes > 0 then call("HSET", head, unpack(changes)) end
+end
+
+-- Writes what changed. Returns 1 if the caller must enqueue a job.
+local function save_study()
+  local enqueue = schedule()
+  write_head()
   if wake or state() ~= loaded_state or (available() > 0 and not was_available) then
-    redis.call("PUBLISH", WAKE_CHANNEL, name)
+    call("PUBLISH", WAKE_CHANNEL, name)
   end
   return enqueue
 end

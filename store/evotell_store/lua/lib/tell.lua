@@ -11,10 +11,18 @@ local function same_numbers(left, right)
   return true
 end
 
-local function repeats(trial, value, constraints)
+local function repeats(trial, value, row, verdict)
   if trial.state == FAILED then return value ~= value end
   if value ~= value and trial.value ~= trial.value then return true end
-  return value == trial.value and same_numbers(constraints, trial.constraints)
+  return value == trial.value and same_numbers(row, trial.row)
+    and (verdict.vectors == "" or verdict.vectors == (call("HGET", key("vectors"), trial.number) or verdict.vectors))
+end
+
+-- Whether this is the result that was set aside when the open trial was retried.
+local function is_void(trial, attempt, value, row, verdict)
+  if trial.state > RUNNING or trial.told_by == 0 then return false end
+  if attempt ~= 0 then return attempt <= trial.told_by end
+  return trial.state == WAITING and repeats(trial, value, row, verdict)
 end
 
 local function credit(trial, attempt, evaluator)
@@ -25,39 +33,36 @@ local function credit(trial, attempt, evaluator)
   end
 end
 
-local function replace_abandonment(trial, attempt, value, constraints, evaluator)
-  judge(trial, value, constraints)
+local function replace_abandonment(trial, attempt, value, row, verdict, evaluator)
+  give_result(trial, value, row, verdict)
   if trial.state ~= COMPLETE then return SUPERSEDED end
   -- A backup under way needs the record as it was.
-  redis.call("RPUSH", key("replaced"), struct.pack("<I8", trial.number) .. read_record(trial.number))
+  call("RPUSH", key("replaced"), struct.pack("<I8", trial.number) .. read_record(trial.number))
   -- The algorithm has heard of the failure and is not told again.
   credit(trial, attempt, evaluator)
   trial.finished, study.failed = now, study.failed - 1
   write_trial(trial)
-  redis.call("LREM", key("failures"), 1, trial.number)
+  call("LREM", key("failures"), 1, trial.number)
   rank(trial)
   return RECORDED
 end
 
-local function tell_value(trial, attempt, value, constraints, evaluator)
-  -- NaN needs no constraints, as whatever failed to give the value gave none of them either.
-  if #constraints ~= 8 * study.constraints and not (value ~= value and constraints == "") then
-    return INVALID
-  end
+local function tell_value(trial, attempt, value, row, verdict, evaluator)
+  if trial.state >= WITHDRAWN or is_void(trial, attempt, value, row, verdict) then return SUPERSEDED end
   -- An id alone names its attempt only while there has been just one.
   if attempt == 0 and trial.attempt <= 1 then attempt = 1 end
   if trial.state == ABANDONED then
-    return replace_abandonment(trial, attempt, value, constraints, evaluator)
+    return replace_abandonment(trial, attempt, value, row, verdict, evaluator)
   elseif trial.state > RUNNING then
-    if repeats(trial, value, constraints) then return DUPLICATE end
-    local same_attempt = trial.origin == IMPORTED or (attempt ~= 0 and attempt == trial.told_by)
+    if repeats(trial, value, row, verdict) then return DUPLICATE end
+    local same_attempt = (trial.origin == IMPORTED and trial.attempt == 0) or (attempt ~= 0 and attempt == trial.told_by)
     return same_attempt and CONFLICT or SUPERSEDED
   elseif trial.attempt == 0 and study.issued >= study.budget then
     return SUPERSEDED
   end
-  withdraw(trial)
+  unqueue(trial)
   credit(trial, attempt, evaluator)
-  judge(trial, value, constraints)
+  give_result(trial, value, row, verdict)
   settle(trial)
   return RECORDED
 end
@@ -70,26 +75,27 @@ local function tell_failure(trial, attempt, reason, retry)
     lose(trial, reason)
     return trial.state == WAITING and REQUEUED or RECORDED
   end
-  withdraw(trial)
+  unqueue(trial)
   trial.state, trial.reason, trial.told_by = FAILED, reason, trial.attempt
   settle(trial)
   return RECORDED
 end
 
 -- Returns one byte for each item: its outcome.
-local function tell(items, evaluator)
+local function tell(items, verdicts, evaluator)
   expect_trials(math.floor(#items / 34)) -- the size of an item with a plain value
-  local outcomes, position = {}, 1
+  local outcomes, next_verdict, position = {}, verdicts_in(verdicts), 1
   while position <= #items do
     local number, nonce, attempt, kind, value, extra
     number, nonce, attempt, kind, value, extra, position = struct.unpack("<dc9I4BdI4c0", items, position)
     local trial, outcome = find_trial(number, nonce), nil
+    local verdict = kind == VALUE and next_verdict()
     if not trial then
       outcome = NOT_FOUND
     elseif kind == NOTHING then
       outcome = INVALID
     elseif kind == VALUE then
-      outcome = tell_value(trial, attempt, value, extra, evaluator)
+      outcome = tell_value(trial, attempt, value, extra, verdict, evaluator)
     else
       outcome = tell_failure(trial, attempt, extra, kind == RETRY)
     end

@@ -1,7 +1,8 @@
 -- uses: study
 -- A trial is an unchanging point and a record, both found by its number. records.py reads the
--- same layout.
-local WAITING, RUNNING, COMPLETE, BAD_VALUE, FAILED, ABANDONED = 0, 1, 2, 3, 4, 5
+-- same layout, and rows.py says what a record's value and row hold.
+local WAITING, RUNNING, COMPLETE, BAD_VALUE, FAILED, ABANDONED, WITHDRAWN = 0, 1, 2, 3, 4, 5, 6
+local DROPPED = 7 -- a proposal that will never be handed out
 local PROPOSED, ADDED, IMPORTED = 0, 1, 2
 local RECORD = "<c9BBBI4I4dI6I6I6Bc0Hc0Hc0"
 local NAN = 0 / 0
@@ -9,14 +10,14 @@ local NAN = 0 / 0
 local function new_trial(nonce, origin)
   return {
     nonce = nonce, state = WAITING, origin = origin, lost = 0, attempt = 0, told_by = 0,
-    value = 0, started = 0, finished = 0, lease = 0, evaluator = "", constraints = "", reason = "",
+    value = 0, started = 0, finished = 0, lease = 0, evaluator = "", row = "", reason = "",
   }
 end
 
 local function pack_trial(t)
   return struct.pack(RECORD, t.nonce, t.state, t.origin, t.lost, t.attempt, t.told_by,
     t.value, t.started, t.finished, t.lease,
-    #t.evaluator, t.evaluator, #t.constraints, t.constraints, #t.reason, t.reason)
+    #t.evaluator, t.evaluator, #t.row, t.row, #t.reason, t.reason)
 end
 
 -- The trials of a batch are mostly neighbours, so a script that expects several reads ahead.
@@ -29,7 +30,7 @@ end
 local function fetch(kind, number)
   local known, index = fetched[kind], number % SEGMENT
   if not known[number] then
-    local items = redis.call("LRANGE", segment_key(kind, number), index, index + read_ahead)
+    local items = call("LRANGE", segment_key(kind, number), index, index + read_ahead)
     for i = 1, #items do known[number + i - 1] = items[i] end
   end
   return known[number]
@@ -45,11 +46,11 @@ end
 
 local function read_trial(number)
   local nonce, state, origin, lost, attempt, told_by, value, started, finished, lease,
-    evaluator, constraints, reason = struct.unpack(RECORD, read_record(number))
+    evaluator, row, reason = struct.unpack(RECORD, read_record(number))
   return {
     number = number, nonce = nonce, state = state, origin = origin, lost = lost, attempt = attempt,
     told_by = told_by, value = value, started = started, finished = finished, lease = lease,
-    evaluator = evaluator, constraints = constraints, reason = reason,
+    evaluator = evaluator, row = row, reason = reason,
   }
 end
 
@@ -60,9 +61,20 @@ local function find_trial(number, nonce)
   if trial.nonce == nonce then return trial end
 end
 
+-- The distinct trials in a list of packed leases, all of which must exist.
+local function named_trials(leases)
+  local trials, seen = {}, {}
+  for position = 1, #leases, 21 do
+    local trial = find_trial(struct.unpack("<dc9", leases, position))
+    if not trial then refuse("NO_TRIAL", (position - 1) / 21) end
+    if not seen[trial.number] then trials[#trials + 1], seen[trial.number] = trial, true end
+  end
+  return trials
+end
+
 local function write_trial(trial)
   local number, record = trial.number, pack_trial(trial)
-  redis.call("LSET", segment_key("records", number), number % SEGMENT, record)
+  call("LSET", segment_key("records", number), number % SEGMENT, record)
   fetched.records[number] = record
 end
 
@@ -70,7 +82,7 @@ end
 local function call_with_all(command, target, values, first, last)
   last = last or #values
   for from = first or 1, last, 2000 do
-    redis.call(command, target, unpack(values, from, math.min(from + 1999, last)))
+    call(command, target, unpack(values, from, math.min(from + 1999, last)))
   end
 end
 

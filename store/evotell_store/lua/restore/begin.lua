@@ -5,6 +5,6 @@
 if recall("restore", "") then return 0 end
 check_replacing()
 discard_staging()
-redis.call("HSET", STAGING, "", token)
+call("HSET", STAGING, "", token)
 let_expire(STAGING)
 return 1

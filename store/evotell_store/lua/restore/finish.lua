@@ -5,18 +5,18 @@ if not owns_staging() then refuse("OVERTAKEN") end
 local suffixes = staged_suffixes()
 
 local function counter(field)
-  return tonumber(redis.call("HGET", staged_key("head"), field))
+  return tonumber(call("HGET", staged_key("head"), field))
 end
 
 local function expect(command, suffix, size)
-  if redis.call(command, staged_key(suffix)) ~= size then refuse("INCOMPLETE", "it lacks some of its " .. suffix) end
+  if call(command, staged_key(suffix)) ~= size then refuse("INCOMPLETE", "it lacks some of its " .. suffix) end
 end
 
-if counter("format") ~= FORMAT then refuse("FORMAT", tostring(counter("format"))) end
+check_format(counter("format"))
 for _, suffix in ipairs({ "given", "definition" }) do expect("EXISTS", suffix, 1) end
 for _, suffix in ipairs(suffixes) do expect("EXISTS", suffix, 1) end
 -- A commit writes the two together.
-expect("EXISTS", "state", redis.call("EXISTS", staged_key("trace")))
+expect("EXISTS", "state", call("EXISTS", staged_key("trace")))
 expect("LLEN", "ready", counter("ready"))
 expect("ZCARD", "returned", counter("returned"))
 expect("ZCARD", "running", counter("running"))
@@ -28,18 +28,18 @@ end
 
 if check_replacing() then erase() end
 for _, suffix in ipairs(suffixes) do
-  redis.call("PERSIST", staged_key(suffix))
-  redis.call("RENAME", staged_key(suffix), suffix == "head" and head or key(suffix))
+  call("PERSIST", staged_key(suffix))
+  call("RENAME", staged_key(suffix), suffix == "head" and head or key(suffix))
 end
-redis.call("UNLINK", STAGING)
-redis.call("ZADD", STUDIES, 0, name)
+call("UNLINK", STAGING)
+call("ZADD", STUDIES, 0, name)
 remember("restore", "", "")
 
 load_study()
 study.revision, study.restore_time, study.due, study.attended, wake = ARGV[7], now, 0, 0, true
 -- The next sweep enqueues it, and looks at its leases.
-if save_study() == 1 then redis.call("ZADD", DUE, now, name) end
-redis.call("ZADD", LEASES, now, name)
+if save_study() == 1 then call("ZADD", DUE, now, name) end
+call("ZADD", LEASES, now, name)
 -- The time since the backup was an outage to its evaluators, and must cost them no attempt.
-if study.running > 0 then redis.call("HSET", LAST_SWEEP, "resumed", now) end
+if study.running > 0 then call("HSET", LAST_SWEEP, "resumed", now) end
 return 0

@@ -5,17 +5,17 @@ if not owns_staging() then refuse("OVERTAKEN") end
 local suffix = ARGV[7]
 local kind, target = PARTS[suffix], staged_key(suffix)
 
-if suffix == "head" then
+if suffix == "head" or kind == "hash" then
   call_with_all("HSET", target, ARGV, 8)
 elseif kind == "string" then
-  redis.call("SET", target, ARGV[8])
+  call("SET", target, ARGV[8])
 elseif kind == "zset" then
-  for i = 8, #ARGV, 2 do redis.call("ZADD", target, ARGV[i + 1], ARGV[i]) end
+  for i = 8, #ARGV, 2 do call("ZADD", target, ARGV[i + 1], ARGV[i]) end
 elseif kind == "list" or suffix:match("^records:%d+$") or suffix:match("^points:%d+$") then
   call_with_all("RPUSH", target, ARGV, 8)
 else
   refuse("INCOMPLETE", "it has a part that this release does not know")
 end
-redis.call("HSET", STAGING, suffix, 1)
+call("HSET", STAGING, suffix, 1)
 let_expire(target)
 return 0

@@ -1,0 +1,70 @@
+"""Which folders of successful attempts stay. They go on the side, so that no result waits."""
+
+import threading
+import time
+from contextlib import suppress
+from pathlib import Path
+from typing import Literal, Self, TypeAlias
+
+from evotell.rpc.trials import TrialClient
+from evotell.runner.inputs import remove_folder
+from evotell.runner.records import Record, Records
+from evotell_engine.errors import Error
+
+Keep: TypeAlias = bool | Literal["best"]
+
+_PAUSE_SECONDS = 0.25
+_SHARE_OF_TIME = 0.05  # for asking the service, which takes a while with a long front
+
+
+class Keeper:
+    def __init__(self, keep: Keep, trials: TrialClient, records: Records, work_dir: Path) -> None:
+        self._keep, self._trials, self._records, self._work_dir = keep, trials, records, work_dir
+        self._kept = records.kept() if keep == "best" else []
+        self._new: list[Record] = []
+        self._done = threading.Event()
+        self._thread = threading.Thread(target=self._run, name="folders", daemon=True)
+
+    def __enter__(self) -> Self:
+        self._thread.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._done.set()
+        self._thread.join()
+        self._sort_out()
+
+    @property
+    def folders(self) -> list[Path]:
+        """Of the best trial or the front, as far as they ran here."""
+        return [self._work_dir / record.folder for record in self._kept]
+
+    def add(self, record: Record) -> None:
+        """An attempt whose result is safe."""
+        if self._keep is True:
+            self._records.remove(record)
+        else:
+            self._new.append(record)
+
+    def _run(self) -> None:
+        pause = _PAUSE_SECONDS
+        while not self._done.wait(pause):
+            if self._new:
+                pause = max(_PAUSE_SECONDS, self._sort_out() / _SHARE_OF_TIME)
+
+    def _sort_out(self) -> float:
+        """Returns how long the service took. If it is away, a later run decides."""
+        new, start = self._new[:], time.monotonic()
+        with suppress(Error):
+            wanted = self._trials.best_ids() if self._keep and (new or self._kept) else set()
+            seconds, candidates = time.monotonic() - start, [*self._kept, *new]
+            del self._new[: len(new)]
+            self._kept = [record for record in candidates if record.trial_id in wanted]
+            for record in candidates:
+                if record.trial_id not in wanted:
+                    self._records.remove(record)
+                    remove_folder(self._work_dir / record.folder)
+                elif record in new:
+                    self._records.mark_kept(record)
+            return seconds
+        return 0.0

@@ -1,0 +1,1 @@
+"""Conditions on the parameters that are known without evaluating, and that no trial breaks."""

@@ -1,0 +1,78 @@
+"""The scores of points that an algorithm may come back to, so that none is paid for twice."""
+
+import math
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from evotell_engine.algorithm import State
+from evotell_engine.arrays import Bools, Floats, Ints
+from evotell_engine.search.seen import fingerprints
+
+RECENT = 1000
+LASTING = 1000
+
+
+class KnownPoints:
+    """Bounded: the latest points, and for longer those that a search tends to find again.
+
+    These are its best points, the corners and the centre of the box, and whatever came up twice.
+    """
+
+    def __init__(self) -> None:
+        self._recent: dict[int, float] = {}  # by fingerprint, oldest first
+        self._lasting: dict[int, float] = {}
+        self._out: dict[int, int] = {}  # fingerprints by serial
+        self._best = math.inf
+
+    def look_up(self, rows: Floats) -> tuple[Bools, Floats]:
+        """Which rows are repeats, and their scores, which are NaN while they are out."""
+        keys = fingerprints(rows).tolist()
+        repeats, scores = np.zeros(len(keys), bool), np.full(len(keys), np.nan)
+        out, recent, lasting = set(self._out.values()), self._recent, self._lasting
+        for row, key in enumerate(keys):
+            if key in recent or key in lasting:
+                repeats[row], scores[row] = (
+                    True,
+                    lasting.pop(key) if key in lasting else recent[key],
+                )
+                lasting[key] = float(scores[row])
+            elif key in out:
+                repeats[row] = True
+            out.add(key)
+        return repeats, scores
+
+    def send(self, serials: Ints, keys: list[int]) -> None:
+        self._out.update(zip(serials.tolist(), keys, strict=True))
+
+    def absorb(self, serials: Ints, scores: Floats, landmarks: Bools) -> None:
+        for serial, score, landmark in zip(
+            serials.tolist(), scores.tolist(), landmarks.tolist(), strict=True
+        ):
+            if (key := self._out.pop(serial, None)) is not None:
+                lasts = landmark or score <= self._best or key in self._lasting
+                (self._lasting if lasts else self._recent)[key] = score
+                self._best = min(self._best, score)
+        for kept, most in (self._recent, RECENT), (self._lasting, LASTING):
+            if len(kept) > most + most // 10:
+                for key in list(islice(kept, len(kept) - most)):
+                    del kept[key]
+
+    def save(self) -> State:
+        tables: dict[str, dict[int, Any]] = {"recent": self._recent, "lasting": self._lasting, "out": self._out}
+        arrays = {
+            name: [
+                np.fromiter(table, np.int64),
+                np.fromiter(table.values(), np.int64 if name == "out" else float),
+            ]
+            for name, table in tables.items()
+        }
+        return {**arrays, "best": self._best}
+
+    def load(self, state: State) -> None:
+        self._recent, self._lasting, self._out = (
+            dict(zip(state[name][0].tolist(), state[name][1].tolist(), strict=True))
+            for name in ("recent", "lasting", "out")
+        )
+        self._best = state["best"]

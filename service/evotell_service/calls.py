@@ -1,0 +1,43 @@
+"""What every call has in common, whatever carries it: each is counted and timed."""
+
+import logging
+import time
+from collections.abc import Awaitable, Callable
+from typing import Any, Protocol
+
+from evotell_engine.errors import Error
+from evotell_proto.codes import code_of
+from evotell_service import metrics
+
+log = logging.getLogger(__name__)
+
+
+class Call(Protocol):
+    def time_remaining(self) -> float | None: ...
+
+
+Method = Callable[[Any, Any], Awaitable[Any]]
+
+
+def measured(name: str, method: Method) -> Method:
+    """The method, raising only evotell's errors."""
+    succeeded = metrics.CALLS.labels(name, "OK")
+    seconds = metrics.CALL_SECONDS.labels(name)
+
+    async def handle(request: Any, call: Call) -> Any:
+        start = time.perf_counter()
+        try:
+            response = await method(request, call)
+        except Error as error:
+            metrics.CALLS.labels(name, code_of(error).grpc).inc()
+            raise
+        except Exception as error:
+            log.exception("a call failed", extra={"method": name})
+            metrics.CALLS.labels(name, "INTERNAL").inc()
+            raise Error(f"the service raised {type(error).__name__}") from error
+        finally:
+            seconds.observe(time.perf_counter() - start)
+        succeeded.inc()
+        return response
+
+    return handle
