@@ -89,6 +89,9 @@ class Domain(Protocol):
     def rules(self, points: Floats) -> Floats:
         """(points, inequalities): at most 0 where met, of order 1, and smooth between the grids."""
 
+    def choices(self, points: Floats) -> Ints:
+        """(points, categorical parameters): the choices that the points stand for."""
+
 
 @dataclass
 class Context:
@@ -164,6 +167,8 @@ class Traits:
     # If not, it may be replaced when it stalls or its budget is raised, by a run that adopts a few
     # good points without their responses.
     restarts_itself: bool = False
+    # It learns from limits and residuals, so in a study with those it is not replaced either.
+    keeps_responses: bool = False
     adopts_failures: bool = False  # whether `adopt` gets failed points too, as +inf
     # Unless the study is noisy, a known point costs nothing: `absorb` gets its result again.
     skips_known: bool = False

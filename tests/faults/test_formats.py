@@ -5,7 +5,6 @@ import json
 import numpy as np
 import pytest
 
-import evotell
 from evotell_engine.errors import UnknownFormat
 from evotell_engine.search.search import Search
 from evotell_store import keys

@@ -47,8 +47,8 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
 
     def reducer_override(self, obj: Any) -> Any:
         if isinstance(obj, types.FunctionType | type) and obj.__module__ == "__main__":
-            if getattr(sys.modules["__main__"], obj.__name__, None) is obj:
-                self.of_script[obj.__name__] = obj
+            if getattr(sys.modules["__main__"], name := obj.__name__, None) is obj:
+                self.of_script[name] = obj
         elif reduced := _reduce_generator(obj) or _reduce_foreign(obj):
             return reduced
         return super().reducer_override(obj)

@@ -61,7 +61,7 @@ class Decimals:
 
     def _check_decimal(self, word: str, mark: str) -> None:
         decimal, whole = word.replace(",", "."), word.replace(mark, "")
-        if (self._marks or {self._custom.mark}) != {mark}:
+        if (self._marks or {self._custom.mark or ""}) != {mark}:
             raise InvalidArgument(
                 f"{word!r} may be {decimal} or {whole}; name the decimal mark with {self._option}"
             )

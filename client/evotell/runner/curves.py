@@ -13,7 +13,9 @@ _ROUNDING = 1e-11  # of the largest position: what a sweep gathers by adding up 
 def interpolate(positions: Floats, values: Floats, wanted: Floats, places: Sequence[str]) -> Floats:
     """Linear. The positions ascend or descend, and may repeat. NaN in `wanted` gives NaN."""
     if not np.isfinite(positions).all():
-        raise InvalidArgument(f"{places[int(np.isfinite(positions).argmin())]}: the position is missing")
+        raise InvalidArgument(
+            f"{places[int(np.isfinite(positions).argmin())]}: the position is missing"
+        )
     steps = np.sign(np.diff(positions))
     direction = next(iter(steps[steps != 0]), 1.0)
     if len(turns := np.flatnonzero(steps == -direction)):

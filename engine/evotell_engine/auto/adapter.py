@@ -8,9 +8,9 @@ import numpy as np
 
 from evotell_engine.algorithm import Batch, Context, Responses, State
 from evotell_engine.arrays import Floats
-from evotell_engine.auto.cube import Cube
+from evotell_engine.auto.cube import Cube, CubeDomain
 from evotell_engine.auto.portfolio import Portfolio
-from evotell_engine.auto.shares import Shares, methods
+from evotell_engine.auto.shares import Shares
 
 
 class UnitCubeAdapter:
@@ -20,7 +20,16 @@ class UnitCubeAdapter:
         self._context, self._min_batch = context, min_batch
         self._cube = Cube(context)
         ones = np.ones(context.dimension)
-        self._inner = Context(-ones, ones, context.budget, context.rng)
+        domain = context.domain and CubeDomain(self._cube, context.domain)
+        self._inner = Context(
+            -ones,
+            ones,
+            context.budget,
+            context.rng,
+            shape=context.shape,
+            noisy=context.noisy,
+            domain=domain,
+        )
         self._portfolio = Portfolio(self._inner, population, without)
         self._shares = Shares()
 
@@ -34,9 +43,7 @@ class UnitCubeAdapter:
             room = limit if self._min_batch == 1 else min(limit, self._min_batch) - count
             key, batch = self._portfolio.propose(room)
             origin = np.full((len(batch), 2), (key, len(pieces)))
-            pieces.append(
-                Batch(batch.points, batch.tags | {"origin": origin, "method": methods(batch)})
-            )
+            pieces.append(Batch(batch.points, batch.tags | {"origin": origin}))
             count += len(batch)
         batch = _joined(pieces)
         return Batch(self._cube.to_box(batch.points), batch.tags)
@@ -44,18 +51,19 @@ class UnitCubeAdapter:
     @np.errstate(all="ignore")
     def absorb(self, batch: Batch, values: Floats) -> None:
         self._refresh()
-        batch = Batch(self._cube.from_box(batch.points), batch.tags)
+        batch = Batch(self._cube.from_box(batch.points), batch.tags, batch.responses)
         for rows in _pieces(batch):
             piece = batch.take(rows)
             self._portfolio.absorb(int(piece.tags["origin"][0, 0]), piece, values[rows])
             self._shares.count(piece)
             self._report()
+        self._recommend()
 
     @np.errstate(all="ignore")
     def adopt(self, points: Floats, values: Floats, responses: Responses | None = None) -> None:
         if len(values):
             self._refresh()
-            self._portfolio.adopt(self._cube.from_box(points), values)
+            self._portfolio.adopt(self._cube.from_box(points), values, responses)
 
     def save(self) -> State:
         return deepcopy({"portfolio": self._portfolio.save(), "shares": self._shares.save()})
@@ -64,6 +72,11 @@ class UnitCubeAdapter:
         state = deepcopy(state)
         self._portfolio.load(state["portfolio"])
         self._shares.load(state["shares"])
+        self._recommend()
+
+    def _recommend(self) -> None:
+        estimate = self._portfolio.estimate if self._context.noisy else None
+        self._context.recommendation = None if estimate is None else self._cube.to_box(estimate)
 
     def _refresh(self, unsent: int = 0) -> None:
         """A least batch size tells of as many evaluators, though none of them is busy yet."""

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.random import Generator
 
-from evotell_engine.algorithm import Context
-from evotell_engine.arrays import Floats
+from evotell_engine.algorithm import Context, Domain
+from evotell_engine.arrays import Floats, Ints
 
 # Up to this dimension a D x D matrix is cheap to store and to factor, and can be learnt in time.
 MATRIX_LIMIT = 100
@@ -24,6 +24,30 @@ class Cube:
     def from_box(self, points: Floats) -> Floats:
         inner = ((points - self._centre) / self._half).clip(-1, 1)
         return np.where(points <= self._lower, -1.0, np.where(points >= self._upper, 1.0, inner))
+
+
+class CubeDomain:
+    """The box's `Domain`, for points of the cube."""
+
+    def __init__(self, cube: Cube, domain: Domain) -> None:
+        self._cube, self._domain = cube, domain
+        self.discrete, self.unordered = domain.discrete, domain.unordered
+
+    def neighbours(self, point: Floats) -> tuple[Floats, Floats]:
+        below, above = self._domain.neighbours(self._cube.to_box(point))
+        return self._cube.from_box(below), self._cube.from_box(above)
+
+    def snap(self, points: Floats) -> Floats:
+        return self._cube.from_box(self._domain.snap(self._cube.to_box(points)))
+
+    def spread(self, points: Floats) -> Floats:
+        return self._cube.from_box(self._domain.spread(self._cube.to_box(points)))
+
+    def rules(self, points: Floats) -> Floats:
+        return self._domain.rules(self._cube.to_box(points))
+
+    def choices(self, points: Floats) -> Ints:
+        return self._domain.choices(self._cube.to_box(points))
 
 
 def latin_hypercube(rng: Generator, count: int, dimension: int) -> Floats:

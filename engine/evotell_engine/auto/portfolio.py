@@ -1,32 +1,35 @@
 """Which searcher gets the next evaluator.
 
-The lead is the searcher that works on the best point: the opening, then the axis search if that
-applies, then a descent. It comes first whenever it has a point to offer. Evolution takes what is
-left, which with one evaluator is everything after the lead has finished, and with many is every
-evaluator that the lead cannot use. It shares that with descents from random points.
+The lead is the searcher that works on the best point. Where models are used, that is a trust
+region. Elsewhere it is the opening, then the axis search if that applies, then a descent. It comes
+first whenever it has a point to offer. Evolution takes what is left, which with one evaluator is
+everything after the lead has finished, and with many is every evaluator that the lead cannot use.
+It shares that with restarts: local searches from other points.
 """
 
 import math
 from collections.abc import Collection
 from dataclasses import dataclass, field
+from typing import cast
 
-from evotell_engine.algorithm import Batch, Context, State, Stateful
+from evotell_engine.algorithm import Batch, Context, Responses, State, Stateful
 from evotell_engine.arrays import Floats, nothing
 from evotell_engine.auto.cube import batch_limit
 from evotell_engine.auto.hybrid.design import first_size
 from evotell_engine.auto.hybrid.evolution import HybridEvolution
 from evotell_engine.auto.landscape import LandscapeFeatures
 from evotell_engine.auto.local.axis_search import AxisSearch
-from evotell_engine.auto.local.descent import Descent
+from evotell_engine.auto.plan import Plan
 from evotell_engine.auto.restart_budget import RestartBudget
 from evotell_engine.auto.searcher import Searcher
 from evotell_engine.auto.searchers import ActiveSearchers
-from evotell_engine.auto.separability import MOST_POINTS, SeparabilityTest
+from evotell_engine.auto.separability import MOST_POINTS
 from evotell_engine.de.parts.population import Population
 
 # Evaluations for each dimension.
 LONGEST_LEAD = 200  # or 20% of the budget, if that is more
 LAST_DESCENT = 8  # or 10% of the budget, if that is less
+OVERDUE = 3  # results for each point that is out
 
 
 @dataclass
@@ -39,53 +42,70 @@ class Portfolio(Stateful):
     polished: bool = field(init=False, default=True)  # whether a descent has had that point
     descended: bool = field(init=False, default=False)  # since the start, or the user's last best
     lead_spent: int = field(init=False, default=0)
+    lead_waited: int = field(init=False, default=0)  # others' results since its own last one
+    estimate: Floats | None = field(init=False, default=None)  # of a noisy optimum
     # Keys of active searchers. Every other one is a restart.
     lead: int = field(init=False, default=0)
     breeder: int = field(init=False, default=0)
     demoted: int = field(init=False, default=0)  # a lead that goes on as a restart
 
     def __post_init__(self) -> None:
-        self._searchers, self._landscape = (
-            ActiveSearchers(self.context, self.without),
-            LandscapeFeatures(),
-        )
+        self._plan = Plan(self.context, self.without)
+        self._searchers = ActiveSearchers(self.context, self.without, self._plan)
+        self._landscape = LandscapeFeatures()
+        self._landscape.walled = self._plan.uses_models and self.context.shape.constraints > 0
         self._restart_budget = RestartBudget(self.context.dimension)
+        self._restart_budget.balance = self._plan.first_credit
         self._given = Population.empty(self.context.dimension)  # adopted, for the next evolution
 
     def propose(self, limit: int) -> tuple[int, Batch]:
-        """A batch, with the key of the searcher that made it."""
-        self._plan()
+        """A batch, with the key of the searcher that made it. Its tags say by which method."""
         limit = min(limit, batch_limit(self.context.dimension))
-        return self._from_lead(limit) or self._from_restart(limit) or self._from_evolution(limit)
+        key, batch = (
+            self._from_lead(limit) or self._from_restart(limit) or self._from_evolution(limit)
+        )
+        return key, Batch(
+            batch.points, batch.tags | {"method": self._searchers.active[key].methods(batch)}
+        )
 
     def absorb(self, key: int, batch: Batch, values: Floats) -> None:
         searcher = self._searchers.active.get(key)
-        if self._note_best(batch.points, values):
-            self.polished = isinstance(searcher, Descent)
+        if self._note(batch.points, values, batch.responses):
+            self.polished = searcher is not None and searcher.polishes
             if key == self.breeder:
                 self._restart_budget.favour_evolution()
-        if isinstance(searcher, Descent | HybridEvolution):
-            searcher.record = self.value
+        self.lead_waited = 0 if key == self.lead else self.lead_waited + len(values)
+        if searcher:
+            searcher.hear_record(self.value)
         if searcher and not searcher.finished:
             searcher.absorb(batch, values)
+        if searcher and key == self.lead:
+            self.estimate = searcher.estimate
 
-    def adopt(self, points: Floats, values: Floats) -> None:
-        if self._note_best(points, values):
+    def adopt(self, points: Floats, values: Floats, responses: Responses | None = None) -> None:
+        if self._note(points, values, responses):
             self.polished = self.descended = False
-        if isinstance(evolution := self._searchers.active.get(self.breeder), HybridEvolution):
+            if self._plan.uses_models and self.lead:  # the user knows better than the lead does
+                self.demoted, self.lead = self.lead, 0
+        points, values = points[values < math.inf], values[values < math.inf]
+        if evolution := self._breeder():
             evolution.adopt(points, values)
-        else:
+        elif len(values):
             self._landscape.note_samples(values)
             self._given.add(points, values)
             self._given.keep_best(self._size())
 
     def save(self) -> State:
         parts = {name: part.save() for name, part in self._parts().items()}
-        return {"own": super().save(), "given": self._given.save(), **parts}
+        samples = self._plan.samples.save() if self._plan.uses_models else None
+        return {"own": super().save(), "given": self._given.save(), "samples": samples, **parts}
 
     def load(self, state: State) -> None:
         super().load(state["own"])
         self._given = Population(**state["given"])
+        self._plan.uses_models = state["samples"] is not None
+        if self._plan.uses_models:
+            self._plan.samples.load(state["samples"])
         for name, part in self._parts().items():
             part.load(state[name])
 
@@ -96,10 +116,16 @@ class Portfolio(Stateful):
             "account": self._restart_budget,
         }
 
-    def _note_best(self, points: Floats, values: Floats) -> bool:
+    def _note(self, points: Floats, values: Floats, responses: Responses | None) -> bool:
+        """Whether there is a new best among these results."""
         best = values.argmin()
         if improved := bool(values[best] < self.value):
             self.point, self.value = points[best].copy(), float(values[best])
+        samples = self._plan.samples
+        if self._plan.uses_models and (responses or samples.columns.scalar):
+            centres = [c for searcher in self._searchers.active.values() for c in searcher.centres]
+            centres += [self.point] if len(self.point) else []
+            samples.add(points, samples.columns.of(values, responses), centres)
         return improved
 
     def _left(self) -> int:
@@ -109,38 +135,45 @@ class Portfolio(Stateful):
         usual = first_size(self.context.dimension, self._left(), self._landscape.walled)
         return self.population or max(usual, self.context.outstanding)
 
-    def _plan(self) -> None:
-        retired = self._searchers.retire_finished()
-        for key in self.lead, self.demoted:
-            self._landscape.note(retired.get(key))
+    def _update_lead(self) -> None:
+        retired, active = self._searchers.retire_finished(), self._searchers.active
+        for key in retired.keys() & {self.lead, self.demoted}:
+            retired[key].describe(self._landscape)
         if self.breeder in retired:
             self._restart_budget.share_evenly()
-        lead = self._searchers.active.get(self.lead)
+        if (lead := active.get(self.lead)) is None:
+            if successor := self._next_lead(retired.get(self.lead)):
+                self.lead, self.lead_spent, self.lead_waited = (
+                    self._searchers.launch(successor),
+                    0,
+                    0,
+                )
+            return
         longest = max(LONGEST_LEAD * self.context.dimension, 0.2 * self.context.budget)
         # With more evaluators than it can use, a lead does not starve evolution.
         crowded = self.context.outstanding > 2 * self.context.dimension
-        overdue = self.lead_spent > longest and not crowded
-        if isinstance(lead, Descent) and (lead.has_stagnated or overdue):
-            lead.leads, self.demoted, self.lead = False, self.lead, 0
+        if lead.steps_down(overdue=self.lead_spent > longest and not crowded):
+            self.demoted, self.lead = self.lead, 0
             self._restart_budget.share_evenly()
-        if lead is None and (successor := self._next_lead(retired.get(self.lead))):
-            self.lead, self.lead_spent = self._searchers.launch(successor), 0
+        elif self.lead_waited > OVERDUE * (2 + self.context.outstanding):
+            lead.give_up_waiting()
+            self.lead_waited = 0
 
     def _next_lead(self, last: Searcher | None) -> Searcher | None:
-        context = self.context
-        if not self._searchers.launched and len(self._given) < min(self._size(), MOST_POINTS):
-            first = context.rng.uniform(-1, 1, context.dimension)
-            return SeparabilityTest(context).begin(first if "centre" in self.without else 0 * first)
-        if (
-            isinstance(last, SeparabilityTest)
-            and last.separable
-            and "axis-search" not in self.without
-        ):
-            return AxisSearch(context).begin(self.point, self.value, int(0.9 * self._left()))
-        if self.polished or "descent" in self.without or not self._is_time_to_polish():
+        if last and (successor := last.successor()):
+            return successor
+        enough = 1 if self._plan.uses_models else min(self._size(), MOST_POINTS)
+        if not self._searchers.launched and len(self._given) < enough:
+            self.descended = self._plan.uses_models
+            return self._plan.opening()
+        separable, self._landscape.separable = self._landscape.separable, False
+        if separable and "axis-search" not in self.without:
+            return AxisSearch(self.context).begin(self.point, self.value, int(0.9 * self._left()))
+        if self.polished or not self._is_time_to_polish():
             return None
-        self.polished = self.descended = True
-        return Descent(context).begin(self.point, self.value)
+        if polish := self._plan.polish(self.point, self.value, first=not self._searchers.launched):
+            self.polished = self.descended = True
+        return polish
 
     def _is_time_to_polish(self) -> bool:
         """At the start, between two runs of evolution, and at the very end."""
@@ -149,23 +182,28 @@ class Portfolio(Stateful):
         return not self.descended or self.breeder not in self._searchers.active or closing
 
     def _from_lead(self, limit: int) -> tuple[int, Batch] | None:
-        lead = self._searchers.active.get(self.lead)
-        if lead and (batch := lead.propose(limit)):
-            self.lead_spent += len(batch)
-            return self.lead, batch
+        for _ in range(3):  # a lead may find that it has ended only when it is asked
+            self._update_lead()
+            if (lead := self._searchers.active.get(self.lead)) is None:
+                break
+            if batch := lead.propose(limit):
+                self.lead_spent += len(batch)
+                return self.lead, batch
+            if not lead.finished:
+                break
         return None
 
     def _from_restart(self, limit: int) -> tuple[int, Batch] | None:
-        keys = [key for key in self._searchers.active if key not in (self.lead, self.breeder)]
-        allowed = {"descent", "restarts"}.isdisjoint(self.without)
-        if allowed and self._restart_budget.affords_another(len(keys), self._left()):
-            start = self.context.rng.uniform(-0.9, 0.9, self.context.dimension)
-            keys.append(self._searchers.launch(Descent(self.context).begin(start)))
-        for key in keys:
-            if self._restart_budget.balance > 0 and (
-                batch := self._searchers.active[key].propose(limit)
-            ):
-                self._restart_budget.draw(len(batch))
+        active, budget = self._searchers.active, self._restart_budget
+        keys = [key for key in active if key not in (self.lead, self.breeder)]
+        for key in [*keys, None]:
+            if key is None:
+                left = math.inf if self._plan.uses_models else self._left()
+                if not (self._plan.allows_restarts and budget.affords_another(len(keys), left)):
+                    break
+                key = self._searchers.launch(self._plan.restart(self.point))
+            if budget.balance > 0 and (batch := active[key].propose(limit)):
+                budget.draw(len(batch))
                 return key, batch
         return None
 
@@ -181,9 +219,11 @@ class Portfolio(Stateful):
             self._restart_budget.pay_in(len(batch))
         return self.breeder, batch
 
+    def _breeder(self) -> HybridEvolution | None:
+        return cast("HybridEvolution | None", self._searchers.active.get(self.breeder))
+
     def _evolution(self) -> HybridEvolution:
-        evolution = self._searchers.active.get(self.breeder)
-        if not isinstance(evolution, HybridEvolution):
+        if (evolution := self._breeder()) is None:
             evolution = HybridEvolution(self.context, self.without).begin(self._size())
             evolution.adopt(self._given.points, self._given.values)
             self.breeder = self._searchers.launch(evolution)

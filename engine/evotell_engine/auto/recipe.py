@@ -1,8 +1,12 @@
 """`auto` as the registry knows it: its options, and when it hands over to a published variant."""
 
-from evotell_engine.algorithm import Algorithm, Context, Options, State
+from collections.abc import Callable
+from functools import partial
+
+from evotell_engine.algorithm import Algorithm, Context, Options, State, Traits
 from evotell_engine.auto.adapter import UnitCubeAdapter
 from evotell_engine.auto.stages import HANDOVER, Stages
+from evotell_engine.auto.versioned import Versioned, migrated
 from evotell_engine.de.parts.dominance import OBJECTIVES
 from evotell_engine.de.parts.size import LEAST_SIZE
 from evotell_engine.front.search import FrontSearch
@@ -11,6 +15,7 @@ from evotell_engine.options import AlgorithmInfo, Option, Rule, integer, resolve
 
 PARTS = (
     "centre",
+    "trust-region",
     "axis-search",
     "descent",
     "restarts",
@@ -38,14 +43,15 @@ class AutoRecipe:
     name = "auto"
     synchronous_only = False
     objectives = OBJECTIVES
+    traits = Traits(skips_known=True, state_format=2, keeps_responses=True)
     info = AlgorithmInfo(
-        "Adaptive DE with a learnt basis, a quadratic model and local search, sized by the budget.",
+        "Trust regions on models of every output, and adaptive DE, sized by the budget.",
         "evotell's own; see docs/auto.md",
         {name: option.info for name, option in OPTIONS.items()},
     )
 
     def migrate(self, state: State) -> State:
-        return state
+        return migrated(state)
 
     def check(self, options: Options, dimension: int, budget: int) -> None:
         settings = resolve(self.name, OPTIONS, options, dimension, budget)
@@ -54,12 +60,17 @@ class AutoRecipe:
     def start(self, context: Context, options: Options) -> Algorithm:
         settings = resolve(self.name, OPTIONS, options, context.dimension, context.budget)
         population, min_batch, without = (settings[name] for name in OPTIONS)
+        stages: dict[str, Callable[[], Algorithm]] = {
+            "front": partial(FrontSearch, context, population, min_batch, without),
+            "handover": partial(Stages, context, population),
+            "portfolio": partial(UnitCubeAdapter, context, population, min_batch, without),
+        }
         if context.shape.objectives > 1:
-            return FrontSearch(context, population, min_batch, without)
-        # A variant has none of the parts, and pads no batch, so those options rule it out.
-        if context.budget >= HANDOVER * context.dimension and min_batch == 1 and not without:
-            return Stages(context, population)
-        return UnitCubeAdapter(context, population, min_batch, without)
+            return Versioned(stages, "front")
+        # A variant has none of the parts, pads no batch and recommends no point.
+        plain = min_batch == 1 and not without and not context.noisy
+        large = context.budget >= HANDOVER * context.dimension
+        return Versioned(stages, "handover" if large and plain else "portfolio")
 
 
 AUTO = AutoRecipe()

@@ -1,4 +1,4 @@
-"""The share of the budget that goes to descents from random points."""
+"""The share of the budget that goes to local searches from random points."""
 
 from dataclasses import dataclass, field
 
@@ -33,6 +33,6 @@ class RestartBudget(Stateful):
     def draw(self, evaluations: int) -> None:
         self.balance -= evaluations
 
-    def affords_another(self, running: int, budget_left: int) -> bool:
+    def affords_another(self, running: int, budget_left: float) -> bool:
         cost = USUAL_COST * self.dimension
         return running < MOST_AT_ONCE and self.balance > cost * running and budget_left > cost

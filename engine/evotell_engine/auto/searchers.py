@@ -6,18 +6,23 @@ from evotell_engine.algorithm import Context, State
 from evotell_engine.auto.hybrid.evolution import HybridEvolution
 from evotell_engine.auto.local.axis_search import AxisSearch
 from evotell_engine.auto.local.descent import Descent
+from evotell_engine.auto.plan import Plan
 from evotell_engine.auto.searcher import Searcher
 from evotell_engine.auto.separability import SeparabilityTest
+from evotell_engine.auto.trust.region import TrustRegion
+from evotell_engine.auto.trust.regression import Regression
 
 
 class ActiveSearchers:
-    def __init__(self, context: Context, without: Collection[str]) -> None:
+    def __init__(self, context: Context, without: Collection[str], plan: Plan) -> None:
         self.launched = 0  # and so the latest key
         self.active: dict[int, Searcher] = {}
         self._blanks: dict[str, Callable[[], Searcher]] = {
             SeparabilityTest.kind: lambda: SeparabilityTest(context),
             AxisSearch.kind: lambda: AxisSearch(context),
             Descent.kind: lambda: Descent(context),
+            TrustRegion.kind: lambda: TrustRegion(context, plan.samples, plan.frame),
+            Regression.kind: lambda: Regression(context, plan.samples, plan.frame),
             HybridEvolution.kind: lambda: HybridEvolution(context, without),
         }
 

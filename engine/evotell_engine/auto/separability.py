@@ -6,6 +6,8 @@ import numpy as np
 
 from evotell_engine.algorithm import Batch, Context, Stateful
 from evotell_engine.arrays import Floats
+from evotell_engine.auto.landscape import LandscapeFeatures
+from evotell_engine.auto.searcher import Searcher
 
 CROSSOVERS = 2
 MOST_POINTS = 2 + 2 * CROSSOVERS
@@ -13,13 +15,13 @@ TOLERANCE = 1e-4  # of the range of the values
 
 
 @dataclass
-class SeparabilityTest(Stateful):
+class SeparabilityTest(Stateful, Searcher):
     """Pairs of points: two parents, then the two children of each of a few crossovers.
 
     If the objective is a sum of one term for each parameter, all pairs have the same sum.
     """
 
-    kind = "opening"
+    kind, method = "opening", "sample"
 
     context: Context
     points: Floats = field(init=False)
@@ -52,3 +54,10 @@ class SeparabilityTest(Stateful):
 
     def absorb(self, batch: Batch, values: Floats) -> None:
         self.values[batch.tags["row"]] = values
+
+    def give_up_waiting(self) -> None:
+        self.values[np.isnan(self.values)] = np.inf
+
+    def describe(self, landscape: LandscapeFeatures) -> None:
+        landscape.note_samples(self.values)
+        landscape.separable = self.separable

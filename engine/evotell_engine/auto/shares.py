@@ -8,7 +8,7 @@ from evotell_engine.algorithm import Batch, Report, Stateful
 from evotell_engine.arrays import Ints
 from evotell_engine.auto.hybrid.design import STRATEGIES
 
-NAMES = (*STRATEGIES, "sample", "axis-search", "descent")
+NAMES = (*STRATEGIES, "sample", "axis-search", "descent", "trust-region")
 
 
 @dataclass
@@ -19,8 +19,8 @@ class Shares(Stateful):
 
     @property
     def local(self) -> int:
-        """Results of the axis search and of descents, which have no generations of their own."""
-        return int(self.counts[-2:].sum())
+        """Results of the local searches, which have no generations of their own."""
+        return int(self.counts[-3:].sum())
 
     def count(self, batch: Batch) -> None:
         self.counts = self.counts + np.bincount(batch.tags["method"], minlength=len(NAMES))
@@ -28,13 +28,3 @@ class Shares(Stateful):
     def close(self) -> Report:
         shares, self.counts = self.counts / max(1, self.counts.sum()), np.zeros_like(self.counts)
         return {f"share:{name}": share for name, share in zip(NAMES, shares.tolist(), strict=True)}
-
-
-def methods(batch: Batch) -> Ints:
-    """Each row's index in `NAMES`, for a batch of one searcher."""
-    if "seat" in batch.tags:
-        return batch.tags["strategy"]
-    name = (
-        "descent" if "turn" in batch.tags else "axis-search" if "axis" in batch.tags else "sample"
-    )
-    return np.full(len(batch), NAMES.index(name))

@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from evotell_engine.algorithm import Batch, Context, Responses, State
 from evotell_engine.arrays import Floats
 from evotell_engine.auto.adapter import UnitCubeAdapter
@@ -61,11 +63,12 @@ class Stages:
 
     def adopt(self, points: Floats, values: Floats, responses: Responses | None = None) -> None:
         if self._coda:
-            self._coda.adopt(points, values)
+            self._coda.adopt(points, values, responses)
         else:
             self._refresh()
-            self._prelude.adopt(points, values)
-            self._variant.adopt(points, values)
+            self._prelude.adopt(points, values, responses)
+            if (useful := values < np.inf).any():
+                self._variant.adopt(points[useful], values[useful])
 
     def save(self) -> State:
         early = self._early

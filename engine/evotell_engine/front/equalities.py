@@ -30,7 +30,7 @@ class Projection:
             # A coordinate that would be pushed through its bound leaves the work to the others.
             blocked = (points <= 0) & (steps > 0) | (points >= 1) & (steps < 0)
             if blocked.any():
-                steps = self._steps(errors, 1.0 - blocked)
+                steps = self._steps(errors, np.asarray(~blocked, float))
             points = np.fmin(np.fmax(points - steps, 0.0), 1.0)
         return points
 

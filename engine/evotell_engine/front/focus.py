@@ -35,7 +35,8 @@ class Focus:
         dimension = len(self.centre)
         wanted = int(0.8 * (dimension + 1) * (dimension + 2))
         distances = ((self.points - self.centre) ** 2).sum(axis=1)
-        return distances.argsort()[: min(max(wanted, LEAST_NEIGHBOURS), MOST_NEIGHBOURS)]
+        count = min(max(wanted, LEAST_NEIGHBOURS), MOST_NEIGHBOURS)
+        return np.asarray(distances.argsort()[:count])
 
     @cached_property
     def model(self) -> LocalModel:

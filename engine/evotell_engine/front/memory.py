@@ -77,7 +77,8 @@ class Memory:
         """The margin over the front or, while there is none, 1 for the least violation so far."""
         old, scale = self.archive.entries, self.scale
         if not old.on_front.any():
-            return (self._violations(new) < self._violations(old).min(initial=np.inf)).astype(float)
+            least = self._violations(old).min(initial=np.inf)
+            return np.asarray(self._violations(new) < least, float)
         if not new.on_front.any():
             return np.zeros(len(new))
         gains = margins(scale.apply(new.objectives), scale.apply(old.objectives[old.on_front]))

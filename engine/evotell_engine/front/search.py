@@ -76,7 +76,7 @@ class FrontSearch:
     def _opens(self) -> bool:
         archive = self._memory.archive
         told = np.count_nonzero(archive.entries.violations < np.inf)
-        return self._sampled < self._opening or archive.count < self._opening - 1 or told < 3
+        return self._sampled < self._opening or archive.count < self._opening - 1 or bool(told < 3)
 
     def _sample(self, count: int) -> Batch:
         points = self._cube.sample(count)

@@ -8,7 +8,7 @@ of its choices. A parameter that is fixed, or that an equality determines, takes
 
 import numpy as np
 
-from evotell_engine.arrays import Bools, Floats
+from evotell_engine.arrays import Bools, Floats, Ints
 from evotell_engine.parameters import Categorical, is_unordered
 from evotell_engine.rules.rules import Rules
 from evotell_engine.search.choices import ChoiceCode
@@ -80,6 +80,11 @@ class Coordinates:
             return points
         return np.where(changed[:, self.owners], self.from_user(new, rng), points)
 
+    def choices(self, points: Floats) -> Ints:
+        if self._code is None:
+            return np.empty((len(points), 0), np.int64)
+        return self._code.decode(points[:, len(self.numeric) :])
+
     def scaled(self, numbers: Floats) -> Floats:
         """The numeric coordinates of these numbers, which have a column for each."""
         scaled = numbers.copy()
@@ -100,8 +105,7 @@ class Coordinates:
             numbers[:, at] = values
         rows = np.tile(self.space.lower, (len(points), 1))
         rows[:, self.numeric] = numbers
-        if self._code is not None:
-            rows[:, self._unordered] = self._code.decode(points[:, len(self.numeric) :])
+        rows[:, self._unordered] = self.choices(points)
         return np.clip(rows, self.space.lower, self.space.upper)
 
     def _complete(self, rows: Floats, rules: Rules) -> None:

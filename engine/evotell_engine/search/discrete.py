@@ -92,7 +92,7 @@ class Lattice:
         return moved
 
     def _any(self, repeats: Ints) -> Ints:
-        return self._rng.integers(self._sizes, size=(len(repeats), len(self._sizes)))
+        return np.asarray(self._rng.integers(self._sizes, size=(len(repeats), len(self._sizes))))
 
     def _claim_by_scan(self, count: int) -> Ints:
         """Find the last free points of a space that is nearly used up."""

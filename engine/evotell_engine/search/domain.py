@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from evotell_engine.arrays import Bools, Floats
+from evotell_engine.arrays import Bools, Floats, Ints
 from evotell_engine.search.coordinates import Coordinates
 from evotell_engine.search.relaxation import Relaxation
 
@@ -48,6 +48,9 @@ class BoxDomain:
             return points[:, :0]
         excess = self._relaxation.excess(self._relaxation.to_cube(points)) / self._scales
         return np.nan_to_num(excess, nan=1.0, posinf=1e6, neginf=-1e6)
+
+    def choices(self, points: Floats) -> Ints:
+        return self._box.choices(points)
 
     def lawful(self, points: Floats, *, mirror: bool) -> Floats:
         """The points, with the unlawful ones moved. Without a refuge, some may stay so."""

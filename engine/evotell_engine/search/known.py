@@ -60,7 +60,11 @@ class KnownPoints:
                     del kept[key]
 
     def save(self) -> State:
-        tables: dict[str, dict[int, Any]] = {"recent": self._recent, "lasting": self._lasting, "out": self._out}
+        tables: dict[str, dict[int, Any]] = {
+            "recent": self._recent,
+            "lasting": self._lasting,
+            "out": self._out,
+        }
         arrays = {
             name: [
                 np.fromiter(table, np.int64),

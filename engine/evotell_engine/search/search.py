@@ -58,7 +58,9 @@ class Search:
         self._evaluations = 0  # those of these that have been absorbed
         self._waits = definition.recipe.synchronous_only
         self._traits = traits_of(definition.recipe)
-        if definition.schema.shape.objectives > 1:  # stalls and incumbents are judged by one score
+        shape = definition.schema.shape
+        modelled = self._traits.keeps_responses and (shape.constraints or shape.residuals)
+        if modelled or shape.objectives > 1:  # stalls and incumbents are judged by one score
             self._traits = replace(self._traits, restarts_itself=True)
         self._rng = np.random.default_rng(definition.seed)
         space, rules = definition.space, definition.parsed_rules

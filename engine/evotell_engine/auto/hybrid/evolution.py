@@ -7,9 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from evotell_engine.algorithm import Batch, Context, Report, Responses, State
-from evotell_engine.arrays import Floats
+from evotell_engine.arrays import Floats, Ints
 from evotell_engine.auto.cube import latin_hypercube
 from evotell_engine.auto.hybrid.design import MEAN_STEP, WALLED_CREDIT, design
+from evotell_engine.auto.searcher import Searcher
 from evotell_engine.de.evolution import Evolution
 from evotell_engine.de.parts.generation import Generation
 
@@ -18,8 +19,8 @@ FIRST_SCALE = 0.7  # of the first population's deviation
 PATIENCE = 30  # how many times the range of its values it may lag behind the record
 
 
-class HybridEvolution(Evolution):
-    kind = "evolution"
+class HybridEvolution(Evolution, Searcher):
+    kind, method = "evolution", "sample"
 
     def __init__(self, context: Context, without: Collection[str]) -> None:
         self.context = context
@@ -53,6 +54,12 @@ class HybridEvolution(Evolution):
             self._design.model.remember(points, values)
         if fills:
             self._place_distribution()
+
+    def methods(self, batch: Batch) -> Ints:
+        return batch.tags["strategy"] if "seat" in batch.tags else super().methods(batch)
+
+    def hear_record(self, value: float) -> None:
+        self.record = value
 
     def expect_walls(self) -> None:
         """Along a wall most mean steps are lost on its far side, so they lose their privilege."""

@@ -8,6 +8,7 @@ import numpy as np
 from evotell_engine.algorithm import Batch, Context, Stateful
 from evotell_engine.arrays import Floats, Ints
 from evotell_engine.auto.local.line import next_place
+from evotell_engine.auto.searcher import Searcher
 
 MOST_PLACES = 200  # on one axis
 MOST_CELLS = 100_000  # on all axes together
@@ -16,13 +17,13 @@ JOINT = -1
 
 
 @dataclass
-class AxisSearch(Stateful):
+class AxisSearch(Stateful, Searcher):
     """Trials differ from `point` on one axis. Once a round, a joint trial takes the best of each.
 
     If its value is not what the axes promised, they interact after all, and the search ends.
     """
 
-    kind = "axis-search"
+    kind = method = "axis-search"
 
     context: Context
     point: Floats = field(init=False)
@@ -67,6 +68,10 @@ class AxisSearch(Stateful):
         else:
             for point, axis, term in zip(batch.points, batch.tags["axis"], gaps, strict=True):
                 self._note(axis, point[axis], term)
+
+    def give_up_waiting(self) -> None:
+        """Evolution and descents take over from the best point."""
+        self.refuted = True
 
     def _open_axes(self) -> int:
         return int(np.count_nonzero(self.told < self.places.shape[1]))

@@ -8,9 +8,12 @@ import numpy as np
 from evotell_engine.algorithm import Batch, Context, State, Stateful
 from evotell_engine.arrays import Floats, nothing
 from evotell_engine.auto.cube import MATRIX_LIMIT
+from evotell_engine.auto.landscape import LandscapeFeatures
 from evotell_engine.auto.local.curvature import Curvature, FullCurvature, RecentCurvature
 from evotell_engine.auto.local.phases import GradientProbes, LineSearch
+from evotell_engine.auto.searcher import Searcher
 
+ROUNDING = 1e-6  # of its gains: a leap below this is where any descent ends
 FIRST_PROBE = 1e-3
 PROBE_SHARE = 3e-3  # of the last step
 MOST_FAILURES = 3  # line searches in a row
@@ -21,10 +24,11 @@ PATIENCE, LEADING_PATIENCE = 10, 300
 
 
 @dataclass
-class Descent(Stateful):
+class Descent(Stateful, Searcher):
     """Takes turns: probes for the gradient, then a line search along the Newton step."""
 
-    kind = "descent"
+    kind = method = "descent"
+    polishes = True
 
     context: Context
     point: Floats = field(init=False)
@@ -79,6 +83,27 @@ class Descent(Stateful):
                 self._advance(batch.tags["mark"], values)
         except np.linalg.LinAlgError:  # nothing but rounding errors is left
             self.finished = True
+
+    def hear_record(self, value: float) -> None:
+        self.record = value
+
+    def give_up_waiting(self) -> None:
+        """It probes anew, with what it has learnt of the curvature."""
+        if isinstance(self._turn, LineSearch) and self._turn.values.argmin():
+            self._end_line(self._turn)
+        elif self.value < math.inf:
+            self.failures = min(self.failures + 1, MOST_FAILURES - 1)  # for other probes
+            self._begin_probing()
+        else:
+            self.finished = True
+
+    def steps_down(self, *, overdue: bool) -> bool:
+        self.leads &= not (self.has_stagnated or overdue)
+        return not self.leads
+
+    def describe(self, landscape: LandscapeFeatures) -> None:
+        smooth = not self.wall > ROUNDING * self.gained and self.curvature.updates >= 2
+        landscape.note_descent(self.value, self.wall, smooth=smooth)
 
     def save(self) -> State:
         parts = {"curvature": self.curvature.save(), "turn": self._turn.save()}

@@ -1,0 +1,95 @@
+"""Which searchers suit a study, by what it tells and by its budget."""
+
+from collections.abc import Collection
+
+import numpy as np
+
+from evotell_engine.algorithm import Context
+from evotell_engine.arrays import Floats
+from evotell_engine.auto.cube import MATRIX_LIMIT
+from evotell_engine.auto.local.descent import Descent
+from evotell_engine.auto.searcher import Searcher
+from evotell_engine.auto.separability import SeparabilityTest
+from evotell_engine.auto.trust.columns import Columns
+from evotell_engine.auto.trust.frame import Frame
+from evotell_engine.auto.trust.region import TrustRegion
+from evotell_engine.auto.trust.samples import Samples
+
+# Evaluations for each dimension.
+SMALL_BUDGET = 60  # up to here, a lone value is searched with models too
+FIRST_RESTARTS = 100  # go to trust regions before evolution gets any but spare evaluators
+_CANDIDATES = 8
+
+
+class Plan:
+    """Its choice of models is stored, so that a raised budget does not change it."""
+
+    def __init__(self, context: Context, without: Collection[str]) -> None:
+        self._context, self._without = context, without
+        self.frame, self.samples = (
+            Frame(context),
+            Samples(context.dimension, Columns(context.shape)),
+        )
+        able = 0 < self.frame.dimension <= 2 * MATRIX_LIMIT and "trust-region" not in without
+        small = context.budget <= SMALL_BUDGET * context.dimension
+        # Differences are of no use under noise, nor where rules move each probe.
+        needed = not self.samples.columns.scalar or context.noisy or self.frame.ruled
+        self.uses_models = able and (small or needed)
+
+    @property
+    def first_credit(self) -> float:
+        """The evaluations that restarts may take at once."""
+        if not self.uses_models:
+            return 0
+        return (
+            SMALL_BUDGET if self.samples.columns.scalar else FIRST_RESTARTS
+        ) * self._context.dimension
+
+    @property
+    def allows_restarts(self) -> bool:
+        return "restarts" not in self._without and (
+            self.uses_models or "descent" not in self._without
+        )
+
+    def opening(self) -> Searcher:
+        context = self._context
+        first = context.rng.uniform(-1, 1, context.dimension) * ("centre" in self._without)
+        return (
+            self._region().begin(first, choices=True)
+            if self.uses_models
+            else SeparabilityTest(context).begin(first)
+        )
+
+    def polish(self, point: Floats, value: float, *, first: bool) -> Searcher | None:
+        if self.uses_models:
+            return self._region().begin(point, known=True, choices=first)
+        return None if "descent" in self._without else Descent(self._context).begin(point, value)
+
+    def restart(self, best: Floats) -> Searcher:
+        rng, dimension = self._context.rng, self._context.dimension
+        if not self.uses_models:
+            return Descent(self._context).begin(rng.uniform(-0.9, 0.9, dimension))
+        discrete = self.frame.discrete.any() or len(self.frame.choices)
+        if discrete and len(best) and rng.random() < 0.7:
+            starts = self.frame.snap(np.array([self._neighbour(best) for _ in range(_CANDIDATES)]))
+        else:
+            starts = self.frame.spread(rng.uniform(-0.8, 0.8, (_CANDIDATES, dimension)))
+        gaps = [
+            ((self.samples.points - start) ** 2).sum(axis=1).min(initial=np.inf) for start in starts
+        ]
+        return self._region().begin(starts[np.argmax(gaps)])
+
+    def _region(self) -> TrustRegion:
+        return TrustRegion(self._context, self.samples, self.frame)
+
+    def _neighbour(self, point: Floats) -> Floats:
+        """With one discrete parameter changed, which a converged region no longer tries."""
+        rng, frame, moved = self._context.rng, self.frame, point.copy()
+        coordinate = rng.choice(np.append(frame.moving[frame.discrete], frame.choices))
+        if coordinate in frame.choices:
+            moved[coordinate] = -0.5 if point[coordinate] >= 0 else 0.5
+        else:
+            moved[coordinate] += frame.cells(point)[rng.integers(2)][
+                frame.moving == coordinate
+            ].item()
+        return moved

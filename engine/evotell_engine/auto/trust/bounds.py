@@ -1,0 +1,27 @@
+"""Where a step may go, as offsets from the centre."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from evotell_engine.arrays import Floats
+
+_NUDGE = 1e-7
+
+
+class StepBounds(NamedTuple):
+    low: Floats  # equal to `high` for a coordinate that is held
+    high: Floats
+    rules: Callable[[Floats], Floats] | None = None  # of several offsets; met if at most 0
+
+    def linearised_rules(self, offset: Floats) -> tuple[Floats, Floats]:
+        """Their values and slopes."""
+        if self.rules is None:
+            return np.empty(0), np.empty((0, len(offset)))
+        nudges = np.where(offset + _NUDGE > self.high, -_NUDGE, _NUDGE)
+        values = self.rules(np.vstack([offset, offset + np.diag(nudges)]))
+        return values[0], (values[1:] - values[0]).T / nudges
+
+    def broken(self, offset: Floats) -> float:
+        return 0.0 if self.rules is None else float(self.rules(offset[None]).max(initial=0))

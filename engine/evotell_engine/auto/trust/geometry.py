@@ -1,0 +1,47 @@
+"""The shape of a trust region, and of the points within it."""
+
+import numpy as np
+
+from evotell_engine.arrays import Bools, Floats
+from evotell_engine.solvers import least_distance
+
+REACH = 3  # radii, beyond which a point says ever less about the region
+FLATTEST = 1e-4  # the ratio of a region's shortest axis to its longest
+
+
+def least_covered(whitened: Floats, free: Bools) -> tuple[Floats, float]:
+    """The direction along which these offsets, in radii, say least; and how much they say."""
+    direction = np.zeros(len(free))
+    if not free.any():
+        return direction, np.inf
+    lengths = np.maximum(np.linalg.norm(whitened, axis=1), 1e-9)
+    weighted = (
+        whitened[:, free] * (np.minimum(1, REACH / lengths) ** 2 / np.maximum(lengths, 1))[:, None]
+    )
+    spreads, vectors = np.linalg.eigh(weighted.T @ weighted)
+    direction[free] = vectors[:, 0]
+    return direction, float(np.sqrt(abs(spreads[0])))
+
+
+def reshaped(axes: Floats, hessian: Floats, rate: float) -> Floats:
+    """Axes of the same volume, along which the Hessian is rounder by this share."""
+    curvatures, vectors = np.linalg.eigh(axes.T @ hessian @ axes)
+    sizes = np.abs(curvatures)
+    if not 0 < sizes.max() < np.inf:
+        return axes
+    logs = np.log(np.maximum(sizes / sizes.max(), 1e-3))
+    turned, lengths, _ = np.linalg.svd(axes @ vectors * np.exp(-0.5 * rate * (logs - logs.mean())))
+    lengths = np.maximum(lengths, FLATTEST * lengths[0])
+    return np.asarray(turned * lengths / np.exp(np.log(lengths).mean()))
+
+
+def separating_plane(good: Floats, bad: Floats) -> tuple[Floats, float] | None:
+    """A unit normal and an offset with the good points below, by the widest margin, if any."""
+    points = np.vstack([good, bad])
+    size, signs = np.abs(points).max(), np.repeat([1.0, -1.0], [len(good), len(bad)])
+    rows = np.column_stack([points / size, np.full(len(points), -10.0)]) * signs[:, None]
+    if not size > 0 or (found := least_distance(rows, -np.ones(len(points)))) is None:
+        return None
+    normal = found[:-1] / np.linalg.norm(found[:-1])
+    nearest_good, nearest_bad = (good @ normal).max(), (bad @ normal).min()
+    return normal, float(0.7 * nearest_good + 0.3 * nearest_bad)

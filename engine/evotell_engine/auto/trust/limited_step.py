@@ -1,0 +1,181 @@
+"""The step of a study with limits, in a box (Byrd 1987; Omojokun 1989).
+
+It first lessens the violation as far as the models allow, and then the objective without giving
+that up. Each output is measured in units of its slope, and the step in units of the radius.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from evotell_engine.arrays import Floats, Ints
+from evotell_engine.auto.trust.bounds import StepBounds
+from evotell_engine.auto.trust.columns import Columns
+from evotell_engine.auto.trust.model import Model
+from evotell_engine.auto.trust.objective import Objective
+from evotell_engine.solvers import least_distance
+
+HAIR = 2e-10  # of the cube: how far inside each limit a step aims at least
+OVERSHOOT = 0.3  # and from an infeasible centre, this share of its violation
+MOST_OVERSHOOT = 0.01  # of the radius
+NARROW = 1e-3  # of the radius: a band like this is an equality
+_MET = 1e-4  # of the radius
+_ROUNDS = 4
+
+
+class Scales(NamedTuple):
+    """The usual slopes."""
+
+    objective: float
+    limits: Floats
+
+
+class LimitedStep:
+    def __init__(self, model: Model, columns: Columns, scales: Scales, radius: float) -> None:
+        self._objective, self._all = Objective(model, columns), model.select(columns.limits)
+        self._scales, self._radius = scales, radius
+        self._iterations = 80 if columns.fitted else 30
+        self._seeks = columns.shape.objectives > 0
+        self.multiplier = 0.0  # the norm of the Lagrange multipliers of the latest step
+
+        self._origin = np.zeros(model.dimension)
+        distances = self._all.values(self._origin) / scales.limits / radius
+        margin = min(OVERSHOOT * max(distances.max(), 0), MOST_OVERSHOOT) + HAIR / radius
+        self._shifts = np.full(len(distances), margin)
+        lower, upper = columns.shape.equalities.T
+        half_widths = -(distances[lower] + distances[upper]) / 2
+        narrow = half_widths < NARROW
+        self._shifts[lower] = self._shifts[upper] = np.where(
+            narrow, half_widths, np.minimum(margin, half_widths / 2)
+        )
+        self._equal, self._mirrors = np.zeros(len(distances), bool), lower[narrow]
+        self._equal[upper[narrow]] = True
+
+    def solve(self, bounds: StepBounds, start: Floats | None = None) -> Floats:
+        """Of very many limits only the nearest take part, until the step breaks no other."""
+        low, high = bounds.low / self._radius, bounds.high / self._radius
+        v = np.clip(self._origin if start is None else start / self._radius, low, high)
+        rows, most = np.empty(0, np.int64), 6 * len(v) + 30
+        for _ in range(_ROUNDS):
+            distances = self._distances(self._all, slice(None), v)
+            distances[self._mirrors], distances[self._equal] = -np.inf, np.inf
+            worst = distances[rows[~self._equal[rows]]].max(initial=0)
+            distances[rows] = -np.inf
+            if len(rows) and distances.max() <= worst + 1e-9:
+                break
+            order = (-distances).argsort(kind="stable")
+            order = order[distances[order] > -np.inf]
+            rows = np.union1d(
+                rows, order[:most] if len(order) <= 2 * most or len(rows) else _spread(order, most)
+            )
+            v = self._solve(rows, bounds, low, high, v)
+        return np.asarray(v * self._radius)
+
+    def _distances(self, model: Model, rows: Ints | slice, v: Floats) -> Floats:
+        unit = self._scales.limits[rows] * self._radius
+        return np.asarray(model.values(v * self._radius) / unit + self._shifts[rows])
+
+    def _solve(
+        self, rows: Ints, bounds: StepBounds, low: Floats, high: Floats, v: Floats
+    ) -> Floats:
+        model, radius = self._all.select(rows), self._radius
+        rule_count = len(bounds.linearised_rules(v * radius)[0])
+        equal = np.append(self._equal[rows], np.zeros(rule_count, bool))
+
+        def values(v: Floats) -> Floats:
+            rules = bounds.rules((v * radius)[None])[0] / radius if bounds.rules else ()
+            return np.append(self._distances(model, rows, v), rules)
+
+        def slopes(v: Floats) -> Floats:
+            own = model.slopes(v * radius) / self._scales.limits[rows, None]
+            return np.vstack([own, bounds.linearised_rules(v * radius)[1]]) if bounds.rules else own
+
+        # A rule counts for more, since a step that breaks one will be moved.
+        weights = np.append(np.ones(len(rows)), np.full(rule_count, 30.0))
+
+        def excess(v: Floats) -> Floats:
+            found = values(v)
+            return np.where(equal, found, np.maximum(found, 0))
+
+        if not (low < high).any():
+            return v
+        for _ in range(5):  # Newton's steps to the limits, which are exact for linear ones
+            if not np.linalg.norm(left := excess(v)) > 1e-12:
+                break
+            step = _onto(values(v), slopes(v), equal, low - v, high - v)
+            if step is None or np.linalg.norm(excess(v + step)) >= np.linalg.norm(left):
+                break
+            v = np.clip(v + step, low, high)
+        if (first := float(((weights * excess(v)) ** 2).sum())) > _MET**2:
+            # Part of the box is left for the objective.
+            inner = (low + 0.1 * (v - low), high + 0.1 * (v - high)) if self._seeks else (low, high)
+            v = _slsqp(
+                lambda v: ((weights * excess(v)) ** 2).sum() / first,
+                lambda v: 2 * (weights**2 * excess(v)) @ slopes(v) / first,
+                v,
+                inner,
+                [],
+                40,
+            ).x
+        left = excess(v) * (np.linalg.norm(excess(v)) > _MET)
+        self.multiplier = 0.0
+        if not self._seeks:
+            return v
+        conditions = [
+            {
+                "type": kind,
+                "fun": lambda v, at=at: (left - values(v))[at],
+                "jac": lambda v, at=at: -slopes(v)[at],
+            }
+            for kind, at in (("ineq", ~equal), ("eq", equal))
+            if at.any()
+        ]
+        objective, scale, base = (
+            self._objective,
+            self._scales.objective,
+            self._objective.value(self._origin),
+        )
+        found = _slsqp(
+            lambda v: (objective.value(v * radius) - base) / (scale * radius),
+            lambda v: objective.slope(v * radius) / scale,
+            v,
+            (low, high),
+            conditions,
+            self._iterations,
+        )
+        if not np.linalg.norm(excess(found.x)) <= np.linalg.norm(left) + 10 * _MET:
+            return v
+        if found.success and not left.any():
+            self.multiplier = float(np.linalg.norm(found.multipliers))
+        return np.asarray(found.x)
+
+
+def _spread(order: Ints, most: int) -> Ints:
+    """The worst, and some of all the others: neighbours in a long vector say much the same."""
+    return np.append(order[: most // 2], np.sort(order)[:: len(order) // most + 1])
+
+
+def _onto(values: Floats, slopes: Floats, equal: Any, low: Floats, high: Floats) -> Floats | None:
+    """The shortest step within the box that meets the linearised limits."""
+    free = low < high
+    slopes, eye, step = slopes[:, free], np.eye(free.sum()), np.zeros(len(low))
+    normals = np.vstack([slopes, -slopes[equal], eye, -eye])
+    room = np.concatenate([1e-11 * equal - values, values[equal] + 1e-11, high[free], -low[free]])
+    if (found := least_distance(normals, room)) is None:
+        return None
+    step[free] = found
+    return step
+
+
+def _slsqp(
+    function: Any, slope: Any, start: Floats, box: Any, conditions: Any, iterations: int
+) -> Any:
+    from scipy.optimize import Bounds, minimize
+
+    settings = {"bounds": Bounds(*box), "constraints": conditions}
+    options = {"ftol": 1e-9, "maxiter": iterations}
+    found = minimize(
+        function, np.clip(start, *box), jac=slope, method="SLSQP", options=options, **settings
+    )
+    found.x = np.clip(found.x, *box) if np.isfinite(found.x).all() else start
+    return found

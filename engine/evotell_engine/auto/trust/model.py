@@ -1,0 +1,124 @@
+"""Kriging of every output at once, with a kernel that is a Taylor series about the centre.
+
+The trend is linear, and the kernel adds quadratic, cubic and quartic terms. With D + 1 points the
+model is linear, and each further point sharpens it. How much weight the higher terms get, and under
+noise how much of each result is noise, is chosen for each output by restricted likelihood.
+"""
+
+from copy import copy
+
+import numpy as np
+
+from evotell_engine.arrays import Floats, Ints
+
+HIGHER = (1e-8, 1e-3, 0.1, 3.0)  # the weight of each order, relative to the one below
+REMAINDER = 0.3  # of a higher term, the share that is unrelated from point to point
+# Noise that grows with the distance from the centre, and noise that does not.
+EXACT = ((0.0, 0.0),)
+NOISY = ((0.0, 1e-4), (0.0, 1e-2), (0.0, 1.0), (0.0, 30.0), (1e-2, 1e-3), (1e-1, 1e-1))
+
+
+class Model:
+    """Of offsets from the centre. `whitening` maps those to where the trust region is a ball.
+
+    With `bowl`, the trend includes a round bowl, which suits a lone objective.
+    """
+
+    def __init__(
+        self, offsets: Floats, outputs: Floats, whitening: Floats, *, bowl: bool, noisy: bool
+    ) -> None:
+        count, dimension = offsets.shape
+        self.dimension = dimension
+        whitened = offsets @ whitening.T
+        unit = max(float(np.median(np.linalg.norm(whitened, axis=1))), 1e-100)
+        self._whitening, self._points = whitening / unit, whitened / unit
+        squares = (self._points**2).sum(axis=1)
+        bowl = bowl and count > dimension + 2
+        trend = np.column_stack([np.ones(count), self._points, squares * bowl])
+        self._fit(trend, outputs - outputs[0], count - dimension - 1 - bowl, noisy)
+        self._trend[0] += outputs[0]
+        self._trend[-1] *= bowl
+
+    def select(self, columns: Ints | slice) -> "Model":
+        part = copy(self)
+        part._trend, part._weights = self._trend[:, columns], self._weights[:, columns]
+        part._higher, part.noise = self._higher[columns], self.noise[columns]
+        return part
+
+    def values(self, offset: Floats) -> Floats:
+        u = self._whitening @ offset
+        z = self._points @ u
+        second, third, fourth = np.array([z**2, z**3, z**4]) @ self._weights
+        trend = self._trend[0] + u @ self._trend[1:-1] + (u @ u) * self._trend[-1]
+        return np.asarray(trend + second + self._higher * (third + self._higher * fourth))
+
+    def slopes(self, offset: Floats) -> Floats:
+        """(outputs, coordinates)."""
+        u = self._whitening @ offset
+        slopes = self._trend[1:-1].T
+        if u.any():
+            z = (self._points @ u)[:, None]
+            higher = z * self._higher
+            kernel = (self._weights * z * (2 + higher * (3 + 4 * higher))).T @ self._points
+            slopes = slopes + kernel + 2 * self._trend[-1][:, None] * u
+        return np.asarray(slopes @ self._whitening)
+
+    def curvature(self, offset: Floats, factors: Floats) -> Floats:
+        """The Hessian of the outputs' sum with these factors."""
+        z = self._points @ (self._whitening @ offset)
+        second, third, fourth = (self._weights @ (factors * self._higher**k) for k in range(3))
+        inner = (self._points.T * (2 * second + z * (6 * third + 12 * z * fourth))) @ self._points
+        inner += 2 * (self._trend[-1] @ factors) * np.eye(len(inner))
+        return np.asarray(self._whitening.T @ inner @ self._whitening)
+
+    def _fit(self, trend: Floats, outputs: Floats, freedom: int, noisy: bool) -> None:
+        (count, terms), width = trend.shape, outputs.shape[1]
+        self._weights, self._trend = np.zeros((count, width)), np.zeros((terms, width))
+        self._higher, self.noise, best = np.zeros(width), np.zeros(width), np.full(width, np.inf)
+        products = self._points @ self._points.T
+        squares, second = products.diagonal(), products**2
+        third = second * products + np.diag(REMAINDER * squares**3)
+        fourth = second**2 + np.diag(REMAINDER * squares**4)
+        flaws = NOISY if noisy else EXACT
+        for higher in HIGHER if freedom > 2 else HIGHER[1:2]:
+            smooth = second + higher * third + higher**2 * fourth
+            for rough, white in flaws if freedom > 2 else flaws[:1]:
+                kernel = smooth + np.diag((rough + 1e-13) * squares**2 + white + 1e-24)
+                weights, coefficients, sizes, log_determinant = _solved(kernel, trend, outputs)
+                deviances = freedom * np.log(sizes) + log_determinant
+                won = deviances < best
+                best[won], self._higher[won] = deviances[won], higher
+                self._weights[:, won], self._trend[:, won] = weights[:, won], coefficients[:, won]
+                self.noise[won] = np.sqrt(white * sizes[won] / max(freedom, 1))
+
+
+def _solved(kernel: Floats, trend: Floats, outputs: Floats) -> tuple[Floats, Floats, Floats, float]:
+    """The kernel's weights, the trend's, each output's quadratic form, and the log determinant."""
+    from scipy.linalg.lapack import dgesv
+
+    count, terms = trend.shape
+    # Far points have far larger entries, so rows and columns are scaled to one size.
+    rows = (kernel.diagonal() + 1e-6) ** -0.5
+    scaled = trend * rows[:, None]
+    columns = 1 / np.maximum(np.linalg.norm(scaled, axis=0), 1e-6)
+    system, right = (
+        np.empty((count + terms, count + terms)),
+        np.zeros((count + terms, outputs.shape[1])),
+    )
+    system[:count, :count], system[:count, count:] = kernel * rows * rows[:, None], scaled * columns
+    system[count:, :count], system[count:, count:] = (
+        system[:count, count:].T,
+        -1e-15 * np.eye(terms),
+    )
+    right[:count] = outputs * rows[:, None]
+    factors, _, solution, singular = dgesv(system, right)
+    logs = np.log(np.abs(factors.diagonal())).sum() - 2 * (
+        np.log(rows).sum() + np.log(columns).sum()
+    )
+    sizes = np.abs((solution * right).sum(axis=0)) + 1e-300
+    return (
+        solution[:count] * rows[:, None],
+        solution[count:] * columns[:, None],
+        sizes,
+        np.inf if singular else logs,
+    )

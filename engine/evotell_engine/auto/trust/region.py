@@ -1,0 +1,320 @@
+"""One trust-region search, from its start until it converges or falls behind (Conn et al. 2009).
+
+Each result moves the centre or the radius as it comes, so nothing is waited for. While a step is
+out, further evaluators get steps for other radii, and points that improve the models around it.
+"""
+
+import math
+from dataclasses import dataclass, field
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+
+from evotell_engine.algorithm import Batch, Context, State, Stateful
+from evotell_engine.arrays import Floats, nothing
+from evotell_engine.auto.searcher import Searcher
+from evotell_engine.auto.trust.frame import Frame
+from evotell_engine.auto.trust.geometry import reshaped
+from evotell_engine.auto.trust.in_flight import InFlight
+from evotell_engine.auto.trust.local_fit import LocalFit
+from evotell_engine.auto.trust.merit import Merit
+from evotell_engine.auto.trust.noise import NoiseTest
+from evotell_engine.auto.trust.opening import Opening
+from evotell_engine.auto.trust.progress import Progress
+from evotell_engine.auto.trust.regression import Regression
+from evotell_engine.auto.trust.samples import Samples
+
+FIRST_RADIUS, LEAST_RADIUS, MOST_RADIUS = 0.4, 2e-9, 2.0
+SHRINK = 0.8
+POISED = 0.3  # the least cover of every direction
+TURN = 0.3  # of the way to the Hessian's axes, at each step
+OTHER_RADII = (0.4, 2.5)
+SAME = 2e-11
+
+
+class Move(IntEnum):
+    SAMPLE = 0  # for the models' sake
+    STEP = 1
+    SPARE_STEP = 2
+    TWIN = 3
+
+
+class Proposal(NamedTuple):
+    point: Floats
+    move: Move = Move.SAMPLE
+    hoped: float = 0.0  # the gain in merit that the models promise
+    length: float = 0.0
+
+
+@dataclass
+class TrustRegion(Stateful, Searcher):
+    kind = method = "trust-region"
+    polishes = True
+
+    context: Context
+    samples: Samples
+    frame: Frame
+    point: Floats = field(init=False)  # the centre
+    outputs: Floats = field(init=False, default_factory=nothing)  # empty until one is known
+    radius: float = field(init=False, default=FIRST_RADIUS)
+    axes: Floats = field(init=False)
+    moves: int = field(init=False, default=0)  # of the centre
+    stepped_at: int = field(init=False, default=-1)  # the count of samples at the last step
+    step: Floats = field(init=False, default_factory=nothing)  # where that one went
+    spares: int = field(init=False, default=0)  # since then
+    missed: bool = field(init=False, default=False)
+    poor: bool = field(init=False, default=False)  # the cover, at the last step
+    idle: int = field(init=False, default=0)  # times in a row that the models saw no gain
+    finished: bool = field(init=False, default=False)
+
+    def __post_init__(self) -> None:
+        self.axes, self._columns = np.eye(self.frame.dimension), self.samples.columns
+        self._merit, self._opening = Merit(self._columns), Opening(self.frame)
+        self._out, self._progress = InFlight(self.context.dimension), Progress(self.frame.dimension)
+        self._noise = NoiseTest(settled=not (self._columns.scalar or self.context.noisy))
+        self._fit: tuple[tuple[int, int], LocalFit] | None = None
+
+    def begin(self, start: Floats, *, known: bool = False, choices: bool = False) -> "TrustRegion":
+        """From a point that is `known` to have a result, or else one that is evaluated first."""
+        self.point = start if known else self.frame.snap(start[None])[0]
+        fit, dimension = self._local_fit(), self.frame.dimension
+        lengths = np.linalg.norm(fit.offsets, axis=1)
+        if (there := lengths.min(initial=1) <= SAME) and not self.context.noisy:
+            self.outputs = fit.outputs[0]
+        if known and len(lengths) > 2 * dimension:
+            self.radius = float(np.clip(np.sort(lengths)[2 * dimension], 1e-6, FIRST_RADIUS))
+        near = fit.offsets[lengths < (5 if known else 1.5) * self.radius]
+        evaluate = self.context.noisy or not (known or there)
+        self._opening.plan(near, self.radius, start=evaluate, choices=choices)
+        return self
+
+    @property
+    def centres(self) -> list[Floats]:
+        return [self.point]
+
+    def propose(self, limit: int) -> Batch | None:
+        if self.finished or len(self._out) >= 2 * self.frame.dimension + 8:
+            return None
+        try:
+            proposals = self._opening_points(limit) or [found for found in [self._next()] if found]
+        except np.linalg.LinAlgError:  # nothing but rounding errors is left
+            proposals, self.finished = [], True
+        if not proposals:
+            return None
+        points, *facts = map(np.array, zip(*proposals, strict=True))
+        tags = np.column_stack([*facts, self._out.add(points), np.full(len(points), self.moves)])
+        return Batch(points, {"step": tags})
+
+    def absorb(self, batch: Batch, values: Floats) -> None:
+        self._out.remove(batch.tags["step"][:, 3].astype(np.int64))
+        rows = self._columns.of(values, batch.responses)
+        for point, outputs, tags in zip(
+            batch.points, rows, batch.tags["step"].tolist(), strict=True
+        ):
+            self._take(Proposal(point, Move(tags[0]), *tags[1:3]), outputs, tags[4] == self.moves)
+
+    def give_up_waiting(self) -> None:
+        self._out.clear()
+
+    def successor(self) -> Searcher | None:
+        if not self._noise.found:
+            return None
+        return Regression(self.context, self.samples, self.frame).begin(
+            self.point, self.axes, 2 * self.radius, self._merit
+        )
+
+    def save(self) -> State:
+        return {
+            "own": super().save(),
+            **{name: part.save() for name, part in self._parts().items()},
+        }
+
+    def load(self, state: State) -> None:
+        super().load(state["own"])
+        for name, part in self._parts().items():
+            part.load(state[name])
+
+    def _parts(self) -> dict[str, Stateful]:
+        return {
+            "merit": self._merit,
+            "opening": self._opening,
+            "out": self._out,
+            "progress": self._progress,
+            "noise": self._noise,
+        }
+
+    def _local_fit(self) -> LocalFit:
+        key = self.samples.count, self.moves
+        if self._fit is None or self._fit[0] != key or self._fit[1].axes is not self.axes:
+            self._fit = key, LocalFit(self.samples, self.frame, self.point, self.axes)
+        return self._fit[1]
+
+    def _opening_points(self, limit: int) -> list[Proposal]:
+        """With limits there is no merit yet to move by, so all go at once."""
+        points: list[Floats] = []
+        while self._opening.left and len(points) < (
+            limit if self._columns.limited and self._merit.slopes is None else 1
+        ):
+            found = self._opening.take(self.point, self.radius, both_ways=self._columns.scalar)
+            points += [p for p in found if self.context.noisy or self._is_new(p, points)]
+        return list(map(Proposal, points[:limit]))
+
+    def _is_new(
+        self, point: Floats, others: list[Floats] | None = None, within: float = SAME
+    ) -> bool:
+        known = np.vstack([self.samples.points, self._out.points, *(others or ())])
+        return bool(np.abs(known - point).max(axis=1).min(initial=np.inf) > within)
+
+    def _next(self) -> Proposal | None:
+        fit = self._local_fit()
+        if not len(self.outputs):
+            return self._blind_sample()
+        if len(fit.offsets) <= self.frame.dimension and len(self._out):
+            return self._sample_around(fit, fit.origin, self.radius)
+        if self._noise.due:
+            return Proposal(
+                self.frame.place(self.point, self._noise.twin(self.point[self.frame.moving])),
+                Move.TWIN,
+            )
+        if len(self._out) and self.stepped_at == self.samples.count:
+            return self._spare(fit)
+        while not self.finished:
+            if (proposal := self._step(self._local_fit())) or len(self._out):
+                return proposal or self._sample_around(fit, fit.origin, self.radius)
+            self.radius, self.idle = 0.2 * self.radius, self.idle + 1
+            self.finished = self.idle >= 3 or self.radius < LEAST_RADIUS
+        return None
+
+    def _blind_sample(self) -> Proposal | None:
+        """Near the start while its result is out. If all have failed, it ends."""
+        self.finished = not len(self._out)
+        offset = self.context.rng.uniform(-self.radius, self.radius, self.frame.dimension)
+        return None if self.finished else Proposal(self.frame.place(self.point, offset))
+
+    def _step(self, fit: LocalFit) -> Proposal | None:
+        merit, planned = self._merit, self.frame.offsets(self.point, self._out.points)
+        if self._columns.limited:
+            merit.note_slopes(fit.slope_lengths(), self.outputs)
+        proposal = self._useful(fit, fit.steps(self.radius, merit, learn=True), Move.STEP)
+        probes, cover = fit.gap(self.radius, fit.origin, planned)
+        probe = self._better_probe(fit, probes) if cover < POISED else None
+        self.poor, self.stepped_at, self.spares = probe is not None, self.samples.count, 0
+        self.step = proposal.point if proposal else self.point
+        # Only after a step has failed is a point spent on the models alone.
+        if probe and (self.missed or not (proposal or (self.idle and self._columns.limited))):
+            self.missed, self.stepped_at = False, -1
+            return probe
+        if proposal and self._is_planned(fit, proposal):
+            return self._spare(fit)
+        if (
+            proposal
+            and not (self._columns.limited or self.frame.discrete.any())
+            and len(fit.offsets) > 2 * self.frame.dimension
+        ):
+            self.axes = reshaped(self.axes, fit.objective.quadratic(fit.origin)[1], TURN)
+        return proposal
+
+    def _useful(self, fit: LocalFit, steps: list[Floats], move: Move) -> Proposal | None:
+        before = float(self._merit(fit.model.values(fit.origin)))
+        for step in steps:
+            point = self.frame.place(self.point, step)
+            offset = self.frame.offsets(self.point, point)
+            hoped = before - float(self._merit(fit.model.values(offset)))
+            untried = np.abs(fit.tried - offset).max(axis=1).min(initial=np.inf) > SAME
+            if hoped > 1e-14 * abs(before) and untried:
+                length = fit.length(offset * ~self.frame.discrete) or fit.length(offset)
+                return Proposal(
+                    point,
+                    move,
+                    hoped,
+                    min(max(length, 0.5 * fit.length(offset)), 2.5 * self.radius),
+                )
+        return None
+
+    def _is_planned(self, fit: LocalFit, proposal: Proposal) -> bool:
+        gaps = self.frame.offsets(proposal.point, self._out.points)
+        return any(fit.length(gap) < 0.1 * proposal.length for gap in gaps)
+
+    def _spare(self, fit: LocalFit) -> Proposal | None:
+        while self.spares < len(OTHER_RADII):
+            radius, self.spares = self.radius * OTHER_RADII[self.spares], self.spares + 1
+            proposal = self._useful(fit, fit.steps(radius, self._merit), Move.SPARE_STEP)
+            if proposal and not self._is_planned(fit, proposal):
+                return proposal
+        about = self.frame.offsets(self.point, self.step)
+        return self._sample_around(fit, about, max(fit.length(about), 0.3 * self.radius))
+
+    def _sample_around(self, fit: LocalFit, about: Floats, reach: float) -> Proposal | None:
+        probes, _ = fit.gap(reach, about, self.frame.offsets(self.point, self._out.points))
+        scatter = self.axes @ self.context.rng.normal(size=len(about)) * 0.1 * reach
+        return self._better_probe(fit, [probe + scatter for probe in probes])
+
+    def _better_probe(self, fit: LocalFit, offsets: list[Floats]) -> Proposal | None:
+        """The one that bounds and rules leave in place, or else the one that the models prefer."""
+        ranked: list[tuple[bool, float, int, Floats]] = []
+        for offset in offsets:
+            point = self.frame.place(self.point, offset)
+            placed = self.frame.offsets(self.point, point)
+            if self._is_new(point, within=max(SAME, 1e-3 * np.abs(placed).max())):
+                displaced = fit.length(placed - offset) > 0.3 * self.radius
+                ranked.append(
+                    (displaced, float(self._merit(fit.model.values(placed))), len(ranked), point)
+                )
+        return Proposal(min(ranked)[-1]) if ranked else None
+
+    def _take(self, proposal: Proposal, outputs: Floats, current: bool) -> None:
+        """`current` says whether the centre is still the one that it was proposed from."""
+        failed = bool(np.isnan(outputs[0]))
+        if proposal.move is Move.TWIN:
+            self._noise.judge(
+                outputs, self._local_fit(), current and not failed, self.context.noisy
+            )
+            self.finished |= self._noise.found
+            return
+        gain = -math.inf if failed else math.inf
+        if len(self.outputs) and not failed:
+            gain = float(self._merit(self.outputs) - self._merit(outputs))
+        # With limits, an opening's points cannot be compared before their slopes are known.
+        blind = self._columns.limited and self._merit.slopes is None and len(self.outputs)
+        if gain > 0 and not (blind and not self._dominates(outputs)):
+            self.point, self.outputs, self.moves = proposal.point, outputs, self.moves + 1
+        if proposal.move is not Move.SAMPLE:
+            self._resize(proposal, gain, current)
+            self._noise.count(missed=gain <= 0 and current and not failed, gained=gain > 0)
+        if len(self.outputs):
+            feasible = not self._columns.excess(self.outputs).any()
+            value = float(self._columns.value(self.outputs))
+            self._progress.note(
+                value, float(self._merit.violation(self.outputs)) if not feasible else 0.0
+            )
+            self.finished |= self._progress.has_ended(
+                self.samples.record, self.radius, len(self._out)
+            )
+        self.finished |= self.radius < LEAST_RADIUS
+
+    def _dominates(self, outputs: Floats) -> bool:
+        """Only a choice is taken up during the opening, since its axes need one origin."""
+        columns = self._columns
+        no_worse = (columns.excess(outputs) <= columns.excess(self.outputs)).all()
+        return bool(len(self.frame.choices) and no_worse)
+
+    def _resize(self, proposal: Proposal, gain: float, current: bool) -> None:
+        ratio, length = gain / proposal.hoped, proposal.length
+        if not current or proposal.move is Move.SPARE_STEP:
+            if gain > 0:
+                self.radius = min(max(length, SHRINK * self.radius), MOST_RADIUS)
+            elif current:
+                self.radius *= SHRINK**0.5
+            return
+        self.idle, self.missed = 0, -math.inf < ratio < 0.1
+        if gain == -math.inf:  # it failed, so the next step must be another
+            self.radius = min(self.radius, 0.7 * length)
+        elif self.missed:
+            self.radius = max(min(length, self.radius), SHRINK * self.radius) * SHRINK ** (
+                0.25 if self.poor else 1
+            )
+        else:
+            self.radius = min(
+                max((2 if ratio > 0.7 else 1) * length, 0.5 * self.radius), MOST_RADIUS
+            )
