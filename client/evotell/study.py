@@ -78,9 +78,9 @@ class Study:
         try:
             return self._trials.tell(results)
         except Error as error:
-            if not (refused and error.outcomes):
+            index, cause = next(iter(refused.items()), (0, None))
+            if not (cause and isinstance(error, InvalidArgument) and error.outcomes):
                 raise
-            index, cause = next(iter(refused.items()))
             others = "; the others stand" * (len(results) > len(refused))
             refusal = InvalidArgument(f"trial {leases[index][0]:.60}: {cause}{others}")
             refusal.outcomes = error.outcomes

@@ -24,8 +24,8 @@ def test_half_the_last_printed_digit_is_allowed(error, passes):
 
 
 def test_the_page_has_a_section_for_each_check():
-    for name, check in checks.CHECKS.items():
-        page = (DOCS / check.page).read_text("utf-8")
+    page = (DOCS / "reproduction.md").read_text("utf-8")
+    for name in checks.CHECKS:
         assert f"<!-- {name} -->\nnew\n<!-- {name} -->" in with_section(page, name, "new")
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import psutil
 import pytest
 
-from evotell.evaluation.loop import EARLY_FAILURES
+from evotell.evaluation.outages import FIRST_STREAK
 from evotell.runner import processes as runner_processes
 from evotell_cli import exits
 from tests.support.processes import EVOTELL, Process, Service, alive, eventually
@@ -117,7 +117,7 @@ def test_early_failures_stop_the_run_and_show_why(cli, client, name, write):
     file.write_text(file.read_text().replace('"./sim"', '"sh", "sim"'))
     done = cli("run", file, "--jobs", 3)
     status = client.study(name).status()
-    assert (done.status, status.failed, status.running) == (exits.ERROR, EARLY_FAILURES, 0)
+    assert (done.status, status.failed, status.running) == (exits.ERROR, FIRST_STREAK, 0)
     assert "Its standard error ends:" in done.err
     assert 'write "{study_dir}/sim"' in done.err
 

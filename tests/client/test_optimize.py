@@ -11,7 +11,7 @@ import psutil
 import pytest
 
 import evotell
-from evotell.evaluation.loop import EARLY_FAILURES
+from evotell.evaluation.outages import FIRST_STREAK
 from tests.support.processes import Process, alive, eventually
 from tests.support.studies import in_process, points_of, small_study, sphere
 
@@ -55,7 +55,7 @@ def test_it_stops_if_the_first_trials_all_fail(client, name, how):
     with pytest.raises(KeyError, match="typo"):
         study.optimize(lambda _: {}["typo"], **how)
     status = study.status()
-    assert (status.evaluations, status.running) == (EARLY_FAILURES, 0)
+    assert (status.evaluations, status.running) == (FIRST_STREAK, 0)
 
 
 def test_a_forgotten_return_is_reported_however_small_the_budget(client, name):

@@ -103,12 +103,12 @@ def test_deleting_a_study_makes_room_in_a_redis_that_has_filled_up(
 ):
     study = small_study(patient, name, budget=30)
     hog = hasty.create_study(f"{name}-hog", [(0, 1)] * 500, budget=10, algorithm="sajade")
-    points = np.random.default_rng(0).random((100, 500))
+    draw = np.random.default_rng(0).random
     redis_server.command(
         "CONFIG SET", "maxmemory", redis_server.command("INFO")["used_memory"] + 4_000_000
     )
     try:
-        assert "Redis is full" in refusal(lambda: [hog.add(points) for _ in range(100)])
+        assert "Redis is full" in refusal(lambda: [hog.add(draw((100, 500))) for _ in range(100)])
         assert hog.status().waiting == 10
         hog.delete()
         assert finish(study).evaluations == 30

@@ -26,6 +26,7 @@ METHODS = {
     for method in service.methods
 }
 READING = {"GetStudy", "ListStudies", "ListTrials", "GetAdaptation", "GetOverview", "BackupStudy"}
+READING |= {"GetTrial", "ListFront", "ListVectors"}
 
 
 @pytest.fixture(scope="module")

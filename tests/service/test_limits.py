@@ -192,13 +192,13 @@ def test_too_large_a_message_is_turned_away_unread(stub):
 def test_added_points_are_limited_between_two_batches(client, name):
     study = small_study(client, name, constraints=1000)
     most = limits.most_added(study.definition)
-    points = np.zeros((most + 1, 3))
+    points = np.random.default_rng(0).random((most + 1, 3))
     with pytest.raises(evotell.InvalidArgument, match=f"the limit is {most:,}"):
         study.add(points)
     assert study.status().waiting == 0
     study.add(points[:most])
     with pytest.raises(evotell.InvalidArgument, match=f"last batch: the limit is {most}"):
-        study.add(points[:1])
+        study.add(points[most:])
 
 
 def test_added_points_keep_their_order_before_the_algorithms(client, name):

@@ -64,7 +64,7 @@ def test_a_worker_killed_in_mid_job_loses_nothing(address, client, redis, name):
 def test_of_two_workers_on_one_revision_only_one_commits(client, redis, name):
     study, store = make_due(small_study(client, name)), WorkerStore(redis)
     work = store.load(name)
-    steps = [Stepper(work).step(work, None) for _ in range(2)]
+    steps = [Stepper(work, store.reader(name)).step(work) for _ in range(2)]
     assert [bool(store.commit(name, work, step)) for step in steps] == [True, False]
     assert study.status().waiting == 10
     assert store.load(name) is None
@@ -74,7 +74,7 @@ def test_a_step_is_redone_if_points_were_added_meanwhile(client, redis, name):
     study, store = make_due(small_study(client, name)), WorkerStore(redis)
     work = store.load(name)
     study.add([0, 0, 0], 0.0)
-    assert store.commit(name, work, Stepper(work).step(work, None)) is None
+    assert store.commit(name, work, Stepper(work, store.reader(name)).step(work)) is None
     study.delete()
 
 

@@ -149,7 +149,7 @@ def _plain_row(schema: ResultSchema, value: Any, constraints: Any) -> list[float
     limits = _limits(schema, () if constraints is None else constraints)
     if limits.size != width:
         raise InvalidArgument(
-            f"the study has {width} constraints; tell as many with each value, not {limits.size}"
+            f"the study has {width} constraints; tell {width} constraint values, not {limits.size}"
         )
     return [number.item(), *limits.flat]
 

@@ -10,7 +10,7 @@ from evotell.runner.results import Source
 def read(tmp_path):
     def read(text, pattern=None, encoding="utf-8"):
         (tmp_path / "out").write_bytes(text.encode(encoding))
-        return Source("out", pattern and re.compile(pattern, re.M)).read(tmp_path / "out")
+        return Source("out", pattern and re.compile(pattern, re.M)).read(tmp_path / "out", "out")
 
     return read
 

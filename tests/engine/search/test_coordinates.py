@@ -5,7 +5,8 @@ import pytest
 from scipy.stats import chisquare
 
 from evotell_engine.search.choices import ChoiceCode
-from evotell_engine.search.coordinates import Coordinates, dimension_of
+from evotell_engine.search.coordinates import Coordinates
+from evotell_engine.space import dimension_of
 from evotell_engine.space import Categorical, Integer, Real, Space
 from tests.support.searches import every_algorithm, finish, start
 

@@ -59,10 +59,8 @@ class LocalFit:
 
     @cached_property
     def model(self) -> Model:
-        bowl, noisy = self.columns.scalar, self._within > 0
-        return Model(
-            self.offsets[self.nearest], self.outputs, self.whitening, bowl=bowl, noisy=noisy
-        )
+        offsets, noisy = self.offsets[self.nearest], self._within > 0
+        return Model(offsets, self.outputs, self.whitening, self.columns, noisy=noisy)
 
     @cached_property
     def objective(self) -> Objective:

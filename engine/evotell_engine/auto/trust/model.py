@@ -10,7 +10,10 @@ from copy import copy
 import numpy as np
 
 from evotell_engine.arrays import Floats, Ints
+from evotell_engine.auto.trust.columns import Columns
+from evotell_engine.auto.trust.warping import candidates
 
+DOUBT = 4.0  # in deviance, which a logarithm must gain
 HIGHER = (1e-8, 1e-3, 0.1, 3.0)  # the weight of each order, relative to the one below
 REMAINDER = 0.3  # of a higher term, the share that is unrelated from point to point
 # Noise that grows with the distance from the centre, and noise that does not.
@@ -19,43 +22,82 @@ NOISY = ((0.0, 1e-4), (0.0, 1e-2), (0.0, 1.0), (0.0, 30.0), (1e-2, 1e-3), (1e-1,
 
 
 class Model:
-    """Of offsets from the centre. `whitening` maps those to where the trust region is a ball.
+    """Of offsets from the centre. `whitening` maps those to where the trust region is a ball."""
 
-    With `bowl`, the trend includes a round bowl, which suits a lone objective.
-    """
-
-    def __init__(
-        self, offsets: Floats, outputs: Floats, whitening: Floats, *, bowl: bool, noisy: bool
-    ) -> None:
-        count, dimension = offsets.shape
-        self.dimension = dimension
+    def __init__(self, offsets: Floats, outputs: Floats, whitening: Floats, columns: Columns, *, noisy: bool) -> None:
+        count, self.dimension = offsets.shape
         whitened = offsets @ whitening.T
         unit = max(float(np.median(np.linalg.norm(whitened, axis=1))), 1e-100)
         self._whitening, self._points = whitening / unit, whitened / unit
-        squares = (self._points**2).sum(axis=1)
-        bowl = bowl and count > dimension + 2
-        trend = np.column_stack([np.ones(count), self._points, squares * bowl])
-        self._fit(trend, outputs - outputs[0], count - dimension - 1 - bowl, noisy)
-        self._trend[0] += outputs[0]
+        # A lone objective is likely to be a bowl, so its trend has one.
+        bowl = columns.scalar and count > self.dimension + 2
+        trend = np.column_stack([np.ones(count), self._points, (self._points**2).sum(axis=1) * bowl])
+        freedom, width = count - self.dimension - 1 - bowl, outputs.shape[1]
+        which, origins, signs = (part[: None if freedom > 1 and not noisy else 0] for part in candidates(outputs, columns))
+        logs = np.log(signs * (outputs[:, which] - origins))
+        scales = np.hstack([outputs, logs])
+        deviances = self._fit(trend, scales - scales[0], freedom, noisy)
+        self._trend[0] += scales[0]
         self._trend[-1] *= bowl
+        self._origins, self._signs = (np.append(np.zeros(width), part) for part in (origins, signs))
+        deviances[width:] += 2 * freedom * logs.mean(axis=0) + DOUBT
+        chosen = np.arange(width)
+        for candidate, column in enumerate(which.tolist(), width):
+            if deviances[candidate] < deviances[chosen[column]]:
+                chosen[column] = candidate
+        self._keep(chosen if len(which) else slice(None))
 
     def select(self, columns: Ints | slice) -> "Model":
         part = copy(self)
-        part._trend, part._weights = self._trend[:, columns], self._weights[:, columns]
-        part._higher, part.noise = self._higher[columns], self.noise[columns]
+        part._keep(columns)
         return part
 
     def values(self, offset: Floats) -> Floats:
-        u = self._whitening @ offset
-        z = self._points @ u
-        second, third, fourth = np.array([z**2, z**3, z**4]) @ self._weights
-        trend = self._trend[0] + u @ self._trend[1:-1] + (u @ u) * self._trend[-1]
-        return np.asarray(trend + second + self._higher * (third + self._higher * fourth))
+        values = self._on_own_scale(offset)
+        if not self._warped:
+            return values
+        return np.where(self._signs, self._origins + self._stretches(values), values)
 
     def slopes(self, offset: Floats) -> Floats:
         """(outputs, coordinates)."""
-        u = self._whitening @ offset
-        slopes = self._trend[1:-1].T
+        slopes = self._own_slopes(offset)
+        return slopes * self._stretches(self._on_own_scale(offset))[:, None] if self._warped else slopes
+
+    def curvature(self, offset: Floats, factors: Floats) -> Floats:
+        """The Hessian of the outputs' sum with these factors."""
+        bend: Floats | float = 0.0
+        if self._warped:
+            factors, slopes = factors * self._stretches(self._on_own_scale(offset)), self._own_slopes(offset)
+            bend = (slopes.T * factors * np.abs(self._signs)) @ slopes
+        z = self._points @ (self._whitening @ offset)
+        second, third, fourth = (self._weights @ (factors * self._higher**k) for k in range(3))
+        inner = (self._points.T * (2 * second + z * (6 * third + 12 * z * fourth))) @ self._points
+        inner += 2 * (self._trend[-1] @ factors) * np.eye(len(inner))
+        return np.asarray(self._whitening.T @ inner @ self._whitening + bend)
+
+    def _keep(self, columns: Ints | slice) -> None:
+        self._trend, self._weights = self._trend[:, columns], self._weights[:, columns]
+        self._higher, self.noise = self._higher[columns], self.noise[columns]
+        self._origins, self._signs = self._origins[columns], self._signs[columns]
+        self._warped = bool(self._signs.any())
+        self._latest: tuple[bytes, Floats] = b"", self._higher
+
+    def _stretches(self, values: Floats) -> Floats:
+        """The slope of each output by its logarithm, and 1 where it has none."""
+        return np.where(self._signs, self._signs * np.exp(np.minimum(values, 250)), 1.0)
+
+    def _on_own_scale(self, offset: Floats) -> Floats:
+        if self._latest[0] != (key := offset.tobytes()):  # solvers ask for one point several times
+            u = self._whitening @ offset
+            z = self._points @ u
+            square = z * z
+            second, third, fourth = np.array([square, square * z, square * square]) @ self._weights
+            trend = self._trend[0] + u @ self._trend[1:-1] + (u @ u) * self._trend[-1]
+            self._latest = key, trend + second + self._higher * (third + self._higher * fourth)
+        return self._latest[1]
+
+    def _own_slopes(self, offset: Floats) -> Floats:
+        u, slopes = self._whitening @ offset, self._trend[1:-1].T
         if u.any():
             z = (self._points @ u)[:, None]
             higher = z * self._higher
@@ -63,15 +105,8 @@ class Model:
             slopes = slopes + kernel + 2 * self._trend[-1][:, None] * u
         return np.asarray(slopes @ self._whitening)
 
-    def curvature(self, offset: Floats, factors: Floats) -> Floats:
-        """The Hessian of the outputs' sum with these factors."""
-        z = self._points @ (self._whitening @ offset)
-        second, third, fourth = (self._weights @ (factors * self._higher**k) for k in range(3))
-        inner = (self._points.T * (2 * second + z * (6 * third + 12 * z * fourth))) @ self._points
-        inner += 2 * (self._trend[-1] @ factors) * np.eye(len(inner))
-        return np.asarray(self._whitening.T @ inner @ self._whitening)
-
-    def _fit(self, trend: Floats, outputs: Floats, freedom: int, noisy: bool) -> None:
+    def _fit(self, trend: Floats, outputs: Floats, freedom: int, noisy: bool) -> Floats:
+        """Returns each output's deviance."""
         (count, terms), width = trend.shape, outputs.shape[1]
         self._weights, self._trend = np.zeros((count, width)), np.zeros((terms, width))
         self._higher, self.noise, best = np.zeros(width), np.zeros(width), np.full(width, np.inf)
@@ -90,6 +125,7 @@ class Model:
                 best[won], self._higher[won] = deviances[won], higher
                 self._weights[:, won], self._trend[:, won] = weights[:, won], coefficients[:, won]
                 self.noise[won] = np.sqrt(white * sizes[won] / max(freedom, 1))
+        return best
 
 
 def _solved(kernel: Floats, trend: Floats, outputs: Floats) -> tuple[Floats, Floats, Floats, float]:

@@ -3,9 +3,11 @@
 from dataclasses import dataclass, field
 
 from evotell_engine.algorithm import Stateful
+from evotell_engine.auto.trust.columns import Columns
 
 PATIENCE = 10  # how many times its latest gains it may lag behind the record
 STALL = 1e-7  # of all its gains
+TRIFLE = 1e-5
 SMALL_RADIUS = 2e-4
 
 
@@ -23,6 +25,12 @@ class Progress(Stateful):
             [*self.values[-most:], value],
             [*self.violations[-most:], violation],
         )
+
+    def trifle(self, columns: Columns) -> float:
+        """A gain that is not worth a second miss, as outputs printed to seven digits hide it."""
+        if columns.scalar or self.first is None or self.violations[-1] > 0:
+            return 0
+        return TRIFLE * min(abs(self.first - self.values[-1]), abs(self.values[-1]))
 
     def has_ended(self, record: float, radius: float, out: int) -> bool:
         """Results that are out at once teach less, so it looks further back then."""

@@ -66,6 +66,7 @@ class TrustRegion(Stateful, Searcher):
     missed: bool = field(init=False, default=False)
     poor: bool = field(init=False, default=False)  # the cover, at the last step
     idle: int = field(init=False, default=0)  # times in a row that the models saw no gain
+    trifles: int = field(init=False, default=0)  # steps in a row that missed a tiny gain
     finished: bool = field(init=False, default=False)
 
     def __post_init__(self) -> None:
@@ -308,6 +309,9 @@ class TrustRegion(Stateful, Searcher):
                 self.radius *= SHRINK**0.5
             return
         self.idle, self.missed = 0, -math.inf < ratio < 0.1
+        trifle = self._progress.trifle(self._columns)
+        self.trifles = self.trifles + 1 if self.missed and proposal.hoped < trifle else 0
+        self.finished |= self.trifles >= 2
         if gain == -math.inf:  # it failed, so the next step must be another
             self.radius = min(self.radius, 0.7 * length)
         elif self.missed:

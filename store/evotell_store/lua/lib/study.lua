@@ -2,9 +2,9 @@
 -- A study's head: load it into `study`, change that, and save it.
 -- ARGV[1]: the study's name.  ARGV[2]: the uid that it must have, or empty.
 
--- Each migration gives the fields that a head gains on its way to the next format. A head stays in
--- the earliest format that holds it, so that an earlier release can serve the study for as long
--- as it is able to, and no longer.
+-- Each migration gives the fields that the next format adds, with their values in a head that lacks
+-- them. A head stays in the earliest format that holds it, so that an earlier release can serve the
+-- study for as long as it is able to, and no longer.
 local MIGRATIONS = {
   {
     objectives = 0, patience = 0, improved = 0, out_of_patience = 0, corrections = 0, replay = 0,
@@ -61,18 +61,15 @@ local function load_study()
   study = setmetatable({}, { __index = stored })
   if #fields > 0 then check_format(study.format) end
   if #fields == 0 or (ARGV[2] ~= "" and ARGV[2] ~= study.uid) then refuse("NOT_FOUND") end
-  for format = study.format, FORMAT - 1 do
-    for field, value in pairs(MIGRATIONS[format]) do stored[field] = stored[field] or value end
+  for _, added in ipairs(MIGRATIONS) do
+    for field, value in pairs(added) do stored[field] = stored[field] or value end
   end
   loaded_state, was_available = state(), available() > 0
 end
 
 -- Call it in any script that writes what a release before this format could not read.
 local function raise_format(needed)
-  for format = study.format, needed - 1 do
-    for field, value in pairs(MIGRATIONS[format]) do call("HSETNX", head, field, value) end
-    study.format = format + 1
-  end
+  study.format = math.max(study.format, needed)
 end
 
 local function restore_patience()
