@@ -15,7 +15,9 @@ INSTANCES = (1, 5)  # `auto` was tuned on instances from 101 up
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sections", nargs="+", choices=SECTIONS)
-    parser.add_argument("--instances", nargs=2, type=int, default=INSTANCES, metavar=("FIRST", "LAST"))
+    parser.add_argument(
+        "--instances", nargs=2, type=int, default=INSTANCES, metavar=("FIRST", "LAST")
+    )
     parser.add_argument("--solvers", nargs="+", help="default: auto and each section's peers")
     parser.add_argument("--each", action="store_true", help="also each problem's figures")
     runs.add_arguments(parser)
@@ -33,7 +35,9 @@ def _report(table: Table, solver: str, arguments: argparse.Namespace) -> None:
         for instance in range(first, last + 1)
         for name in table.names
     ]
-    plans = [[budget] for budget in table.budgets] if solver in PLAN_BY_THE_BUDGET else [table.budgets]
+    plans = (
+        [[budget] for budget in table.budgets] if solver in PLAN_BY_THE_BUDGET else [table.budgets]
+    )
     common = {"maker": table.maker, "solver": solver, "per_dimension": table.per_dimension}
     common["settings"] = table.settings if solver in PLAN_BY_THE_BUDGET else {}
     tasks = [{**common, "case": case, "budgets": plan} for case in cases for plan in plans]
@@ -41,7 +45,9 @@ def _report(table: Table, solver: str, arguments: argparse.Namespace) -> None:
     found = runs.run_all(errors_of, tasks, "small.jsonl", jobs=arguments.jobs, fresh=fresh)
     scores = table.score(np.reshape(found, (len(cases), -1)), cases, table)
     errors = scores.std(axis=0, ddof=1) / len(cases) ** 0.5
-    cells = (f"{mean:.2f} ± {error:.2f}" for mean, error in zip(scores.mean(axis=0), errors, strict=True))
+    cells = (
+        f"{mean:.2f} ± {error:.2f}" for mean, error in zip(scores.mean(axis=0), errors, strict=True)
+    )
     print(f"| {solver} | {' | '.join(cells)} |", flush=True)
     for index, name in enumerate(table.names if arguments.each else ()):
         print(f"    {name}: {scores[index :: len(table.names)].mean(axis=0).round(2).tolist()}")

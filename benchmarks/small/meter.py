@@ -27,7 +27,7 @@ class Problem:
     blurred: bool = False  # the best told value need not be the best true one
 
 
-class Finished(Exception):  # noqa: N818 (no error)
+class Finished(Exception):
     pass
 
 

@@ -15,12 +15,25 @@ from benchmarks.small.meter import EQUALITY_TOLERANCE, Problem
 from evotell import problems
 from evotell_engine.arrays import Floats
 
-DESIGNS = ["pressure-vessel", "vessel-real", "spring", "welded-beam", "g1", "g4", "g6", "g7", "g9", "g10"]
+DESIGNS = [
+    "pressure-vessel",
+    "vessel-real",
+    "spring",
+    "welded-beam",
+    "g1",
+    "g4",
+    "g6",
+    "g7",
+    "g9",
+    "g10",
+]
 WITH_EQUALITIES = ["g5", "g11", "g13"]  # the g problems are those of Liang et al. (2006)
 
 _FLAWS: dict[str, Callable[[float, Floats, np.random.Generator], float]] = {
     "rounded": lambda error, x, rng: float(f"{100 + error:.4e}"),
-    "jitter": lambda error, x, rng: (100 + error) * (1 + 1e-4 * (zlib.crc32(x.tobytes()) / 2**31 - 1)),
+    "jitter": lambda error, x, rng: (
+        (100 + error) * (1 + 1e-4 * (zlib.crc32(x.tobytes()) / 2**31 - 1))
+    ),
     "10% noise": lambda error, x, rng: error * (1 + 0.1 * rng.normal()),
     "added noise": lambda error, x, rng: error + rng.normal(),
 }
@@ -64,7 +77,9 @@ def calibration(name: str, instance: int) -> Problem:
     exact = {"xtol": 1e-15, "ftol": 1e-15, "gtol": 1e-15}
     fit = least_squares(residuals, np.array(guess, float), x_scale="jac", **exact)
     rng, lowest = _generator(name, instance), 2 * fit.cost
-    low, high = (fit.x + (np.array(face) - fit.x) * rng.uniform(0.2, 1, len(guess)) for face in faces)
+    low, high = (
+        fit.x + (np.array(face) - fit.x) * rng.uniform(0.2, 1, len(guess)) for face in faces
+    )
     first = (residuals((low + high) / 2) ** 2).sum()
 
     def evaluate(point: Floats) -> tuple[Floats, float]:
@@ -94,7 +109,7 @@ def _design(name: str) -> tuple[Callable[[Floats], Floats], Floats, Floats, floa
 
 
 def _failing(problem: Problem, how: str, name: str, instance: int) -> Problem:
-    """A tenth of the points fail, or all that break a limit by much: a region beside the optimum."""
+    """A tenth of the points fail, or else those that break a limit by much."""
     rng = _generator(name, instance)
     limits = slice(1, 1 + problem.inequalities)
     sample = np.array([problem.evaluate(x)[0] for x in rng.random((200, problem.dimension))])

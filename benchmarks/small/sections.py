@@ -34,16 +34,26 @@ class Table:
 
 
 def errors_of(
-    maker: str, case: dict[str, Any], solver: str, budgets: list[int], per_dimension: bool, settings: dict[str, Any]
+    maker: str,
+    case: dict[str, Any],
+    solver: str,
+    budgets: list[int],
+    per_dimension: bool,
+    settings: dict[str, Any],
 ) -> list[float]:
     """The true error at each budget: of the best result, or of the point that is recommended."""
     warnings.simplefilter("ignore")
     problem, point = getattr(problems, maker)(**case), None
     budgets = [budget * (problem.dimension if per_dimension else 1) for budget in budgets]
-    meter = Meter(problem, max(budgets), 1 + zlib.crc32(json.dumps(case, sort_keys=True).encode()) % 10**6)
+    meter = Meter(
+        problem, max(budgets), 1 + zlib.crc32(json.dumps(case, sort_keys=True).encode()) % 10**6
+    )
     with suppress(Finished):
         point = SOLVERS[solver](meter, **settings)
-    found = [meter.errors[:budget][-1] if point is None else problem.evaluate(point)[1] for budget in budgets]
+    found = [
+        meter.errors[:budget][-1] if point is None else problem.evaluate(point)[1]
+        for budget in budgets
+    ]
     return [float(max(error, problem.floor, 1e-8)) for error in found]
 
 
@@ -68,38 +78,88 @@ def _below_random(errors: Floats, cases: Cases, table: Table) -> Floats:
 
 @cache
 def _sampled_errors(name: int, instance: int, dimension: int) -> list[float]:
-    problem, points = problems.bbob(name, instance, dimension), np.random.default_rng(0).random((2000, dimension))
+    problem, points = (
+        problems.bbob(name, instance, dimension),
+        np.random.default_rng(0).random((2000, dimension)),
+    )
     return [problem.evaluate(point)[1] for point in points]
 
 
-_DESIGNS = Table("Designs: share within 1%", "design", problems.DESIGNS, [50, 100], _within_a_percent, ["COBYLA"])
+_DESIGNS = Table(
+    "Designs: share within 1%", "design", problems.DESIGNS, [50, 100], _within_a_percent, ["COBYLA"]
+)
 _EQUALITIES = replace(_DESIGNS, title="With equalities", names=problems.WITH_EQUALITIES)
-_SMOOTH = Table("", "bbob", range(1, 25), [10, 20], _below_random, ["COBYQA", "DYCORS", "lq-CMA-ES"], per_dimension=True)
+_SMOOTH = Table(
+    "",
+    "bbob",
+    range(1, 25),
+    [10, 20],
+    _below_random,
+    ["COBYQA", "DYCORS", "lq-CMA-ES"],
+    per_dimension=True,
+)
 _FLAWED = replace(_SMOOTH, score=_logarithm, peers=["COBYQA", "lq-CMA-ES"])
 _DOUBLED = {"budgets": [100, 200], "peers": []}
 
 SECTIONS: dict[str, list[Table]] = {
     "designs": [_DESIGNS, _EQUALITIES],
-    "calibration": [Table("Digits gained, at most 8", "calibration", list(FITS), [5, 10], _digits, ["DFO-LS", "least_squares"], per_dimension=True)],
+    "calibration": [
+        Table(
+            "Digits gained, at most 8",
+            "calibration",
+            list(FITS),
+            [5, 10],
+            _digits,
+            ["DFO-LS", "least_squares"],
+            per_dimension=True,
+        )
+    ],
     "smooth": [
-        replace(_SMOOTH, title=f"D = {size}: decades below random search", problem={"dimension": size})
+        replace(
+            _SMOOTH, title=f"D = {size}: decades below random search", problem={"dimension": size}
+        )
         for size in (2, 5, 10)
     ],
     "rounds": [
-        replace(_SMOOTH, title=f"D = {size}, in 10 and 20 rounds of 8: decades below random search", budgets=[80, 160], per_dimension=False,
-                peers=["DYCORS"], problem={"dimension": size}, settings={"evaluators": 8, "rounds": True})
+        replace(
+            _SMOOTH,
+            title=f"D = {size}, in 10 and 20 rounds of 8: decades below random search",
+            budgets=[80, 160],
+            per_dimension=False,
+            peers=["DYCORS"],
+            problem={"dimension": size},
+            settings={"evaluators": 8, "rounds": True},
+        )
         for size in (5,)
     ],
     "numerical": [
-        replace(_FLAWED, title=f"{flaw}: log10 of the true error", names=[1, 2, 6, 8, 9, 10, 11, 12, 14], budgets=[20, 50], problem={"dimension": 5, "flaw": flaw})
+        replace(
+            _FLAWED,
+            title=f"{flaw}: log10 of the true error",
+            names=[1, 2, 6, 8, 9, 10, 11, 12, 14],
+            budgets=[20, 50],
+            problem={"dimension": 5, "flaw": flaw},
+        )
         for flaw in ("rounded", "jitter")
     ],
     "noisy": [
-        replace(_FLAWED, title=f"{flaw}: log10 of the true error", names=[1, 2, 6, 8, 10, 14, 17, 21], budgets=[20, 100], peers=["lq-CMA-ES"], problem={"dimension": 5, "flaw": flaw})
+        replace(
+            _FLAWED,
+            title=f"{flaw}: log10 of the true error",
+            names=[1, 2, 6, 8, 10, 14, 17, 21],
+            budgets=[20, 100],
+            peers=["lq-CMA-ES"],
+            problem={"dimension": 5, "flaw": flaw},
+        )
         for flaw in ("10% noise", "added noise")
     ],
     "uneven": [
-        replace(table, title=f"{table.title}, 8 uneven evaluators", settings={"evaluators": 8}, **_DOUBLED)  # type: ignore[arg-type]
+        replace(
+            table,
+            title=f"{table.title}, 8 uneven evaluators",
+            settings={"evaluators": 8},
+            **_DOUBLED,
+        )  # type: ignore[arg-type]
         for table in (_DESIGNS, _EQUALITIES)
     ],
     "failing": [
@@ -107,10 +167,21 @@ SECTIONS: dict[str, list[Table]] = {
         for how in ("at random", "in a region")
     ],
     "global": [
-        replace(_DESIGNS, title="Many local optima: share within 1%", names=["g1", "g13"], budgets=[200, 500]),
+        replace(
+            _DESIGNS,
+            title="Many local optima: share within 1%",
+            names=["g1", "g13"],
+            budgets=[200, 500],
+        ),
     ],
     "tiny": [
         replace(_DESIGNS, budgets=[50], peers=["GPSampler"]),
-        replace(_SMOOTH, title="D = 5: decades below random search", budgets=[10], peers=["GPSampler"], problem={"dimension": 5}),
+        replace(
+            _SMOOTH,
+            title="D = 5: decades below random search",
+            budgets=[10],
+            peers=["GPSampler"],
+            problem={"dimension": 5},
+        ),
     ],
 }

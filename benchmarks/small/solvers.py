@@ -72,35 +72,61 @@ def scipy_local(method: str, meter: Meter) -> None:
         def part(rows: Any, x: Floats, units: Floats = units) -> Any:
             return (meter.outputs(x) / units)[rows]
 
-        sides = (slice(1, split), -np.inf, problem.inequalities), (slice(split, None), 0, problem.equalities)
-        limits = [optimize.NonlinearConstraint(partial(part, rows), low, 0) for rows, low, count in sides if count]
+        sides = (
+            (slice(1, split), -np.inf, problem.inequalities),
+            (slice(split, None), 0, problem.equalities),
+        )
+        limits = [
+            optimize.NonlinearConstraint(partial(part, rows), low, 0)
+            for rows, low, count in sides
+            if count
+        ]
         bounds = [(0, 1)] * problem.dimension
-        optimize.minimize(partial(part, 0), start, method=method, bounds=bounds, constraints=limits, options=options)
+        optimize.minimize(
+            partial(part, 0),
+            start,
+            method=method,
+            bounds=bounds,
+            constraints=limits,
+            options=options,
+        )
 
 
 def dfo_ls(meter: Meter) -> None:
     box = np.zeros(meter.problem.dimension), np.ones(meter.problem.dimension)
     for start in meter.starts():
         importlib.import_module("dfols").solve(
-            meter.outputs, start, bounds=box, rhobeg=0.1, rhoend=1e-8, maxfun=10**5, do_logging=False
+            meter.outputs,
+            start,
+            bounds=box,
+            rhobeg=0.1,
+            rhoend=1e-8,
+            maxfun=10**5,
+            do_logging=False,
         )
 
 
 def least_squares(meter: Meter) -> None:
     for start in meter.starts():
         # Its default differences would drown in seven printed digits.
-        optimize.least_squares(meter.outputs, start, bounds=(0, 1), diff_step=1e-4, xtol=1e-12, ftol=1e-12)
+        optimize.least_squares(
+            meter.outputs, start, bounds=(0, 1), diff_step=1e-4, xtol=1e-12, ftol=1e-12
+        )
 
 
 def lq_cma(meter: Meter) -> None:
     options = {"seed": meter.seed, "verbose": -9, "bounds": [0, 1], "verb_log": 0}
     start = partial(next, meter.starts())
-    importlib.import_module("cma").fmin_lq_surr2(meter.value, lambda: start(), 0.2, options, restarts=9)
+    importlib.import_module("cma").fmin_lq_surr2(
+        meter.value, lambda: start(), 0.2, options, restarts=9
+    )
 
 
 def dycors(meter: Meter, evaluators: int = 1, rounds: bool = True) -> None:
     names = "strategy", "surrogate", "experimental_design", "optimization_problems"
-    strategy, surrogate, designs, problems = (importlib.import_module(f"pySOT.{name}") for name in names)
+    strategy, surrogate, designs, problems = (
+        importlib.import_module(f"pySOT.{name}") for name in names
+    )
     np.random.seed(meter.seed)  # noqa: NPY002 (pySOT draws from it)
     size, box = meter.problem.dimension, problems.Sphere(meter.problem.dimension)
     box.lb, box.ub = np.zeros(size), np.ones(size)
@@ -108,11 +134,17 @@ def dycors(meter: Meter, evaluators: int = 1, rounds: bool = True) -> None:
     controller.strategy = strategy.DYCORSStrategy(
         meter.budget,
         box,
-        designs.SymmetricLatinHypercube(size, evaluators * math.ceil(2 * (size + 1) / evaluators) - 2),
-        surrogate.RBFInterpolant(size, box.lb, box.ub, output_transformation=surrogate.median_capping),
+        designs.SymmetricLatinHypercube(
+            size, evaluators * math.ceil(2 * (size + 1) / evaluators) - 2
+        ),
+        surrogate.RBFInterpolant(
+            size, box.lb, box.ub, output_transformation=surrogate.median_capping
+        ),
         asynchronous=False,
         batch_size=evaluators,
-        extra_points=np.array([meter.start, meter.rng.random(size)]),  # the others have the start too
+        extra_points=np.array(
+            [meter.start, meter.rng.random(size)]
+        ),  # the others have the start too
         extra_vals=np.full((2, 1), np.nan),
     )
     controller.run()
@@ -121,12 +153,16 @@ def dycors(meter: Meter, evaluators: int = 1, rounds: bool = True) -> None:
 def optuna_gp(meter: Meter) -> None:
     optuna, size = importlib.import_module("optuna"), meter.problem.dimension
     optuna.logging.set_verbosity(optuna.logging.ERROR)
-    sampler = optuna.samplers.GPSampler(seed=meter.seed, n_startup_trials=min(10, 2 * size + 1), deterministic_objective=True)
+    sampler = optuna.samplers.GPSampler(
+        seed=meter.seed, n_startup_trials=min(10, 2 * size + 1), deterministic_objective=True
+    )
     study = optuna.create_study(sampler=sampler)
     study.enqueue_trial({str(axis): x for axis, x in enumerate(meter.start)})
     for _ in itertools.repeat(None, meter.budget):
         trial = study.ask()
-        value, *limits = meter.outputs(np.array([trial.suggest_float(str(axis), 0, 1) for axis in range(size)]))
+        value, *limits = meter.outputs(
+            np.array([trial.suggest_float(str(axis), 0, 1) for axis in range(size)])
+        )
         for index, limit in enumerate(limits):
             trial.set_constraint(str(index), float(limit))
         study.tell(trial, float(value))

@@ -71,7 +71,7 @@ def advance(search, count):
 
 
 def stage_of(search):
-    state = encoding.decode(search.encode())["leg"]["algorithm"]
+    state = encoding.decode(search.encode())["leg"]["algorithm"]["state"]
     return next(stage for stage in STAGES if state[stage])
 
 

@@ -127,7 +127,7 @@ class Loop:
         job, outbox = Job(number, self._abort), Outbox(self._schema, self.journal)
         trials: list[Trial] = []
         try:
-            while (trials := self._take(outbox)) and not self._error:
+            while not trials and (trials := self._take(outbox)) and not self._error:
                 started = time.monotonic()
                 evaluated = self._counted(trials, self._evaluate(trials, job), started)
                 outbox.put(evaluated, time.monotonic() - started)

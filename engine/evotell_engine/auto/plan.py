@@ -18,6 +18,8 @@ from evotell_engine.auto.trust.samples import Samples
 # Evaluations for each dimension.
 SMALL_BUDGET = 60  # up to here, a lone value is searched with models too
 FIRST_RESTARTS = 100  # go to trust regions before evolution gets any but spare evaluators
+
+LONE_VALUE_LIMIT = 50  # dimensions. Beyond, a model of one value costs more than it saves
 _CANDIDATES = 8
 
 
@@ -32,6 +34,7 @@ class Plan:
         )
         able = 0 < self.frame.dimension <= 2 * MATRIX_LIMIT and "trust-region" not in without
         small = context.budget <= SMALL_BUDGET * context.dimension
+        small &= context.dimension <= LONE_VALUE_LIMIT
         # Differences are of no use under noise, nor where rules move each probe.
         needed = not self.samples.columns.scalar or context.noisy or self.frame.ruled
         self.uses_models = able and (small or needed)

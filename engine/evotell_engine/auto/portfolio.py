@@ -125,7 +125,7 @@ class Portfolio(Stateful):
         if self._plan.uses_models and (responses or samples.columns.scalar):
             centres = [c for searcher in self._searchers.active.values() for c in searcher.centres]
             centres += [self.point] if len(self.point) else []
-            samples.add(points, samples.columns.of(values, responses), centres)
+            samples.add(points, samples.rows(values, responses), centres)
         return improved
 
     def _left(self) -> int:

@@ -8,7 +8,7 @@ import numpy as np
 from evotell_engine.algorithm import Batch, State
 from evotell_engine.arrays import Floats, Ints
 from evotell_engine.auto.landscape import LandscapeFeatures
-from evotell_engine.auto.shares import NAMES
+from evotell_engine.auto.methods import NAMES
 
 
 class Searcher:

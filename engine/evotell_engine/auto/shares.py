@@ -6,9 +6,7 @@ import numpy as np
 
 from evotell_engine.algorithm import Batch, Report, Stateful
 from evotell_engine.arrays import Ints
-from evotell_engine.auto.hybrid.design import STRATEGIES
-
-NAMES = (*STRATEGIES, "sample", "axis-search", "descent", "trust-region")
+from evotell_engine.auto.methods import NAMES
 
 
 @dataclass

@@ -2,6 +2,8 @@
 
 from functools import cached_property
 
+import numpy as np
+
 from evotell_engine.arrays import Floats, Ints
 from evotell_engine.front.cube import Cube
 from evotell_engine.front.equalities import Projection

@@ -102,7 +102,7 @@ class Lattice:
             if len(found) == count:
                 break
         self.seen.add(found)
-        return found[:, None] // self._place_values() % self._sizes
+        return np.asarray(found[:, None] // self._place_values() % self._sizes)
 
     def _all_keys(self) -> Iterator[Keys]:
         for start in self._rng.permutation(range(0, self._size, _SCAN)):

@@ -40,8 +40,9 @@ def test_it_solves_the_applied_problems_in_few_evaluations(name, dimension, most
 
 
 @pytest.mark.parametrize("unit", [1e-150, 1, 1e150])
-def test_a_descent_solves_a_narrow_valley_in_any_unit(unit):
-    assert median_best(lambda x: unit * ellipsoid(x), BOX, 250) < 1e-8 * unit
+@pytest.mark.parametrize("budget", [200, 320], ids=["trust region", "descent"])
+def test_a_narrow_valley_is_solved_in_any_unit(unit, budget):
+    assert median_best(lambda x: unit * ellipsoid(x), BOX, budget) < 1e-8 * unit
 
 
 def test_the_axis_search_solves_a_rugged_sum_of_terms():
@@ -52,7 +53,7 @@ def test_an_interaction_that_the_opening_missed_ends_the_axis_search():
     def hidden(x):  # separable but for a small region around the optimum
         return ((x - BEST) ** 2).sum(axis=1) - np.maximum(0, 1 - ellipsoid(x - 0.3) / 1e4)
 
-    optimizer = Optimizer(BOX, budget=300, seed=1)
+    optimizer = Optimizer(BOX, budget=320, seed=1)
     while not optimizer.finished:
         optimizer.tell(hidden(optimizer.ask()))
     shares = optimizer.trace()["share:axis-search"]
@@ -105,7 +106,7 @@ def beam(x):
 def test_it_does_not_creep_along_a_constraint():
     bounds = [(10, 100), (40, 120), Integer(3, 6), Categorical(["soft", "strong"])]
     # Random search has a median of 5.8.
-    assert median_best(beam, bounds, 400, seeds=9, constraints=1) < 5.7
+    assert median_best(beam, bounds, 80, constraints=1) < 5.7
 
 
 def test_a_descent_does_not_polish_a_wrong_choice_for_long():

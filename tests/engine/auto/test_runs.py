@@ -91,7 +91,8 @@ def test_a_variant_that_has_converged_gives_the_rest_back(handed_over):
 def test_a_budget_extended_past_the_handover_continues_the_same_run():
     definition = Definition([(-5, 5)] * 3, budget=100, seed=1)
     search = Search(definition)
-    search.absorb(range(6), rugged(search.propose()))
+    points = search.propose()
+    search.absorb(range(len(points)), rugged(points))
     search.extend(100_000)
     assert np.array_equal(Search.decode(definition, search.encode()).propose(), search.propose())
 
@@ -99,11 +100,11 @@ def test_a_budget_extended_past_the_handover_continues_the_same_run():
 @pytest.mark.parametrize("part", recipe.PARTS)
 def test_leaving_a_part_out_changes_the_run(part):
     objective = sphere if part == "axis-search" else rugged
-    budget = 30_000 if part == "handover" else 600
+    budget = {"handover": 30_000, "trust-region": 60}.get(part, 600)
 
     def points(options):
         driver = Driver("auto", options, budget=budget)
-        while driver.context.evaluations < 600:
+        while driver.context.evaluations < min(budget, 600):
             driver.step(objective)
         return driver.points[:600]
 

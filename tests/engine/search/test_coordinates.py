@@ -6,8 +6,7 @@ from scipy.stats import chisquare
 
 from evotell_engine.search.choices import ChoiceCode
 from evotell_engine.search.coordinates import Coordinates
-from evotell_engine.space import dimension_of
-from evotell_engine.space import Categorical, Integer, Real, Space
+from evotell_engine.space import Categorical, Integer, Real, Space, dimension_of
 from tests.support.searches import every_algorithm, finish, start
 
 MIXED = Space(

@@ -9,6 +9,7 @@ from evotell_engine.arrays import Floats
 from evotell_engine.auto.cube import MATRIX_LIMIT, batch_limit
 from evotell_engine.auto.hybrid.cma import Distribution
 from evotell_engine.auto.hybrid.surrogate import Surrogate
+from evotell_engine.auto.methods import STRATEGIES
 from evotell_engine.de.parts.archive import Overwritten, times_population
 from evotell_engine.de.parts.base import Design, Offspring, ParameterControl, Run, Size
 from evotell_engine.de.parts.cma import sample_size
@@ -24,7 +25,6 @@ from evotell_engine.de.parts.selection import OneToOne, Ties
 
 # current-to-pbest/1 crossed along the parameters, the same crossed in the learnt basis, and a
 # step from the weighted mean of the last generation's best.
-STRATEGIES = ("pbest", "rotated-pbest", "mean-step")
 PBEST, ROTATED, MEAN_STEP = range(3)
 # Steps from a parent succeed easily by creeping into the nearest dip, so that counts for little.
 MEAN_STEP_CREDIT = 30

@@ -15,7 +15,8 @@ from evotell_engine.auto.trust.model import Model
 from evotell_engine.auto.trust.objective import Objective
 from evotell_engine.solvers import least_distance
 
-HAIR = 2e-10  # of the cube: how far inside each limit a step aims at least
+# How far inside each limit a step aims at least: in the cube, and in radii.
+HAIR, RELATIVE_HAIR = 2e-10, 3e-7
 OVERSHOOT = 0.3  # and from an infeasible centre, this share of its violation
 MOST_OVERSHOOT = 0.01  # of the radius
 NARROW = 1e-3  # of the radius: a band like this is an equality
@@ -40,7 +41,9 @@ class LimitedStep:
 
         self._origin = np.zeros(model.dimension)
         distances = self._all.values(self._origin) / scales.limits / radius
-        margin = min(OVERSHOOT * max(distances.max(), 0), MOST_OVERSHOOT) + HAIR / radius
+        margin = (
+            min(OVERSHOOT * max(distances.max(), 0), MOST_OVERSHOOT) + HAIR / radius + RELATIVE_HAIR
+        )
         self._shifts = np.full(len(distances), margin)
         lower, upper = columns.shape.equalities.T
         half_widths = -(distances[lower] + distances[upper]) / 2

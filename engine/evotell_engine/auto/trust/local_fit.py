@@ -18,6 +18,7 @@ from evotell_engine.auto.trust.samples import Samples
 
 MOST_POINTS = 180  # or three for each coordinate
 REGRESSED = 4  # times as many points as a quadratic has terms
+APART = 3e-5  # of the radius. Between points closer than this, rounding would pass for a slope
 PROBE = 0.7  # of the radius
 FAILURES_OF_A_REGION = 0.2  # among the latest results. Fewer are taken to be chance
 
@@ -31,10 +32,13 @@ class LocalFit:
         frame: Frame,
         centre: Floats,
         axes: Floats,
-        regress_within: float = 0,
+        radius: float,
+        *,
+        regress: bool = False,
     ) -> None:
         self.frame, self.centre, self.axes, self.columns = frame, centre, axes, samples.columns
-        self.whitening, self._within = np.asarray(np.linalg.inv(axes), float), regress_within
+        self.whitening, self.radius = np.asarray(np.linalg.inv(axes), float), radius
+        self._within = 1.5 * radius * regress
         alike = frame.alike(centre, samples.points)
         offsets, outputs = frame.offsets(centre, samples.points[alike]), samples.outputs[alike]
         self.tried, self._failed = offsets, np.isnan(outputs[:, 0])
@@ -59,8 +63,17 @@ class LocalFit:
 
     @cached_property
     def model(self) -> Model:
-        offsets, noisy = self.offsets[self.nearest], self._within > 0
-        return Model(offsets, self.outputs, self.whitening, self.columns, noisy=noisy)
+        offsets, outputs, noisy = self.offsets[self.nearest], self.outputs, self._within > 0
+        if not noisy:
+            whitened = offsets @ self.whitening.T
+            products = whitened @ whitened.T
+            squares = products.diagonal()
+            close = squares[:, None] + squares - 2 * products < APART**2 * np.maximum(
+                squares, self.radius**2
+            )
+            kept = ~np.triu(close, 1).any(axis=0)
+            offsets, outputs = offsets[kept], outputs[kept]
+        return Model(offsets, outputs, self.whitening, self.columns, noisy=noisy)
 
     @cached_property
     def objective(self) -> Objective:

@@ -24,16 +24,27 @@ NOISY = ((0.0, 1e-4), (0.0, 1e-2), (0.0, 1.0), (0.0, 30.0), (1e-2, 1e-3), (1e-1,
 class Model:
     """Of offsets from the centre. `whitening` maps those to where the trust region is a ball."""
 
-    def __init__(self, offsets: Floats, outputs: Floats, whitening: Floats, columns: Columns, *, noisy: bool) -> None:
+    noise: Floats  # each output's standard deviation
+    _trend: Floats
+    _weights: Floats
+    _higher: Floats
+
+    def __init__(
+        self, offsets: Floats, outputs: Floats, whitening: Floats, columns: Columns, *, noisy: bool
+    ) -> None:
         count, self.dimension = offsets.shape
         whitened = offsets @ whitening.T
         unit = max(float(np.median(np.linalg.norm(whitened, axis=1))), 1e-100)
         self._whitening, self._points = whitening / unit, whitened / unit
         # A lone objective is likely to be a bowl, so its trend has one.
         bowl = columns.scalar and count > self.dimension + 2
-        trend = np.column_stack([np.ones(count), self._points, (self._points**2).sum(axis=1) * bowl])
+        trend = np.column_stack(
+            [np.ones(count), self._points, (self._points**2).sum(axis=1) * bowl]
+        )
         freedom, width = count - self.dimension - 1 - bowl, outputs.shape[1]
-        which, origins, signs = (part[: None if freedom > 1 and not noisy else 0] for part in candidates(outputs, columns))
+        which, origins, signs = candidates(outputs, columns)
+        if noisy or freedom <= 1:
+            which, origins, signs = which[:0], origins[:0], signs[:0]
         logs = np.log(signs * (outputs[:, which] - origins))
         scales = np.hstack([outputs, logs])
         deviances = self._fit(trend, scales - scales[0], freedom, noisy)
@@ -61,13 +72,20 @@ class Model:
     def slopes(self, offset: Floats) -> Floats:
         """(outputs, coordinates)."""
         slopes = self._own_slopes(offset)
-        return slopes * self._stretches(self._on_own_scale(offset))[:, None] if self._warped else slopes
+        return (
+            slopes * self._stretches(self._on_own_scale(offset))[:, None]
+            if self._warped
+            else slopes
+        )
 
     def curvature(self, offset: Floats, factors: Floats) -> Floats:
         """The Hessian of the outputs' sum with these factors."""
         bend: Floats | float = 0.0
         if self._warped:
-            factors, slopes = factors * self._stretches(self._on_own_scale(offset)), self._own_slopes(offset)
+            factors, slopes = (
+                factors * self._stretches(self._on_own_scale(offset)),
+                self._own_slopes(offset),
+            )
             bend = (slopes.T * factors * np.abs(self._signs)) @ slopes
         z = self._points @ (self._whitening @ offset)
         second, third, fourth = (self._weights @ (factors * self._higher**k) for k in range(3))

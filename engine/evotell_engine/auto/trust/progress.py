@@ -1,5 +1,6 @@
 """Tells when a trust region is no longer worth its evaluations."""
 
+import math
 from dataclasses import dataclass, field
 
 from evotell_engine.algorithm import Stateful
@@ -28,9 +29,12 @@ class Progress(Stateful):
 
     def trifle(self, columns: Columns) -> float:
         """A gain that is not worth a second miss, as outputs printed to seven digits hide it."""
-        if columns.scalar or self.first is None or self.violations[-1] > 0:
+        if columns.scalar or self.first is None or self.violations[-1] > 1e-7:
             return 0
         return TRIFLE * min(abs(self.first - self.values[-1]), abs(self.values[-1]))
+
+    def lag(self, record: float) -> float:
+        return self.values[-1] - record if self.values and record < math.inf else 0
 
     def has_ended(self, record: float, radius: float, out: int) -> bool:
         """Results that are out at once teach less, so it looks further back then."""

@@ -66,7 +66,7 @@ class TrustRegion(Stateful, Searcher):
     missed: bool = field(init=False, default=False)
     poor: bool = field(init=False, default=False)  # the cover, at the last step
     idle: int = field(init=False, default=0)  # times in a row that the models saw no gain
-    trifles: int = field(init=False, default=0)  # steps in a row that missed a tiny gain
+    trifles: int = field(init=False, default=0)  # steps in a row that were not worth it
     finished: bool = field(init=False, default=False)
 
     def __post_init__(self) -> None:
@@ -74,7 +74,7 @@ class TrustRegion(Stateful, Searcher):
         self._merit, self._opening = Merit(self._columns), Opening(self.frame)
         self._out, self._progress = InFlight(self.context.dimension), Progress(self.frame.dimension)
         self._noise = NoiseTest(settled=not (self._columns.scalar or self.context.noisy))
-        self._fit: tuple[tuple[int, int], LocalFit] | None = None
+        self._fit: tuple[tuple[int, int, float], LocalFit] | None = None
 
     def begin(self, start: Floats, *, known: bool = False, choices: bool = False) -> "TrustRegion":
         """From a point that is `known` to have a result, or else one that is evaluated first."""
@@ -109,7 +109,7 @@ class TrustRegion(Stateful, Searcher):
 
     def absorb(self, batch: Batch, values: Floats) -> None:
         self._out.remove(batch.tags["step"][:, 3].astype(np.int64))
-        rows = self._columns.of(values, batch.responses)
+        rows = self.samples.rows(values, batch.responses)
         for point, outputs, tags in zip(
             batch.points, rows, batch.tags["step"].tolist(), strict=True
         ):
@@ -146,9 +146,9 @@ class TrustRegion(Stateful, Searcher):
         }
 
     def _local_fit(self) -> LocalFit:
-        key = self.samples.count, self.moves
+        key = self.samples.count, self.moves, self.radius
         if self._fit is None or self._fit[0] != key or self._fit[1].axes is not self.axes:
-            self._fit = key, LocalFit(self.samples, self.frame, self.point, self.axes)
+            self._fit = key, LocalFit(self.samples, self.frame, self.point, self.axes, self.radius)
         return self._fit[1]
 
     def _opening_points(self, limit: int) -> list[Proposal]:
@@ -310,7 +310,13 @@ class TrustRegion(Stateful, Searcher):
             return
         self.idle, self.missed = 0, -math.inf < ratio < 0.1
         trifle = self._progress.trifle(self._columns)
-        self.trifles = self.trifles + 1 if self.missed and proposal.hoped < trifle else 0
+        behind = (
+            length < SHRINK * self.radius
+            and proposal.hoped < self._progress.lag(self.samples.record) / 100
+        )
+        self.trifles = (
+            self.trifles + 1 if behind or (self.missed and proposal.hoped < trifle) else 0
+        )
         self.finished |= self.trifles >= 2
         if gain == -math.inf:  # it failed, so the next step must be another
             self.radius = min(self.radius, 0.7 * length)

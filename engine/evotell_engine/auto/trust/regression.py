@@ -110,7 +110,7 @@ class Regression(Stateful, Searcher):
 
     def _move(self) -> None:
         self.unused, columns = 0, self.samples.columns
-        fit = LocalFit(self.samples, self.frame, self.point, self.axes, 1.5 * self.radius)
+        fit = LocalFit(self.samples, self.frame, self.point, self.axes, self.radius, regress=True)
         if len(fit.offsets) <= self.frame.dimension + 2:
             return
         if columns.limited:

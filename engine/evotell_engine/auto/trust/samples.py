@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from evotell_engine.algorithm import Stateful
+from evotell_engine.algorithm import Responses, Stateful
 from evotell_engine.arrays import Floats
 from evotell_engine.auto.trust.columns import Columns
 
@@ -23,11 +23,17 @@ class Samples(Stateful):
     outputs: Floats = field(init=False)
     count: int = field(init=False, default=0)  # ever added
     record: float = field(init=False, default=math.inf)  # the best feasible value
+    unit: float = field(init=False, default=1.0)  # of a lone value, whose square must be finite
 
     def __post_init__(self) -> None:
         self.points, self.outputs = np.empty((0, self.dimension)), np.empty((0, self.columns.width))
         affordable = MOST_NUMBERS // (self.dimension + self.columns.width)
         self.capacity = max(2 * self.dimension + 8, min(MOST_SAMPLES, affordable))
+
+    def rows(self, scores: Floats, responses: Responses | None) -> Floats:
+        if not self.count and self.columns.scalar and 1e80 < abs(scores[0]) < 1e180:
+            self.unit = 2.0**332
+        return self.columns.of(scores / self.unit, responses)
 
     def add(self, points: Floats, outputs: Floats, centres: list[Floats]) -> None:
         """When it is full, the latest stay, and those nearest to the centres of interest."""

@@ -1,6 +1,6 @@
 """Logarithms of outputs, which turn the products and powers of engineering into gentle curves.
 
-Each output is modelled as it is and on a log scale, and the likelier model stays (Box and Cox 1964).
+Each output is modelled on both scales, and the likelier model stays (Box and Cox 1964).
 """
 
 from typing import NamedTuple
