@@ -8,9 +8,9 @@ import grpc
 from evotell_engine.errors import Error
 from evotell_proto.codes import code_of
 from evotell_service import metrics
-from evotell_service.access import refusal
-from evotell_service.handlers import GrpcCall
-from evotell_service.tokens import Tokens, bearer
+from evotell_service.access import check_method
+from evotell_service.handlers import GrpcCall, grant_of
+from evotell_service.tokens import Tokens
 
 _OPEN = "/grpc.health.v1.Health/"
 
@@ -26,9 +26,10 @@ class AuthInterceptor(grpc.aio.ServerInterceptor):
     ) -> Any:
         method = handler_call_details.method
         if not method.startswith(_OPEN):
-            header = dict(handler_call_details.invocation_metadata or ()).get("authorization", "")
-            access = self._tokens.access(bearer(str(header)))
-            if error := refusal(access, method.rpartition("/")[2]):
+            grant = grant_of(self._tokens, handler_call_details.invocation_metadata)
+            try:
+                check_method(grant, method.rpartition("/")[2])
+            except Error as error:
                 return _refusing(error)
         return await continuation(handler_call_details)
 

@@ -9,7 +9,9 @@ from google.protobuf.message_factory import GetMessageClass
 
 from evotell_engine.errors import Error
 from evotell_proto.codes import code_of
+from evotell_service.access import admit
 from evotell_service.calls import Method, measured
+from evotell_service.tokens import Grant, Tokens, bearer
 from evotell_store.packing import clip
 
 # Details travel as metadata, of which clients accept about 8 KiB after percent-encoding.
@@ -25,11 +27,13 @@ _HANDLERS: dict[tuple[bool, bool], Callable[..., Any]] = {
 }
 
 
-def register(server: grpc.aio.Server, service: ServiceDescriptor, servicer: object) -> None:
+def register(
+    server: grpc.aio.Server, service: ServiceDescriptor, servicer: object, tokens: Tokens | None
+) -> None:
     """Serve each of a service's methods by the servicer's method of the same name."""
     handlers = {
         method.name: _HANDLERS[method.client_streaming, method.server_streaming](
-            _with_status(measured(method.name, getattr(servicer, method.name))),
+            _served(method.name, measured(method.name, getattr(servicer, method.name)), tokens),
             request_deserializer=GetMessageClass(method.input_type).FromString,
             response_serializer=GetMessageClass(method.output_type).SerializeToString,
         )
@@ -40,9 +44,15 @@ def register(server: grpc.aio.Server, service: ServiceDescriptor, servicer: obje
     )
 
 
-def _with_status(method: Method) -> Method:
+def grant_of(tokens: Tokens, metadata: Any) -> Grant:
+    return tokens.grant(bearer(str(dict(metadata or ()).get("authorization", ""))))
+
+
+def _served(name: str, method: Method, tokens: Tokens | None) -> Method:
     async def handle(request: Any, call: GrpcCall) -> Any:
         try:
+            if tokens:
+                admit(grant_of(tokens, call.invocation_metadata()), name, request)
             return await method(request, call)
         except Error as error:
             code, detail = grpc.StatusCode[code_of(error).grpc], str(error)

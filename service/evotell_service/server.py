@@ -55,16 +55,15 @@ async def serving(
         sweeper = Sweeper(store, _SERVICES)
         await sweeper.sweep()
 
-        app = create_app(store, settings, tokens, lambda: sweeper.ready)
+        servicer = StudyServicer(store, waiters)
+        app = create_app(servicer, store, settings, tokens, lambda: sweeper.ready)
         http_port = await stack.enter_async_context(_http(settings, app))
         server = grpc.aio.server(
             interceptors=[AuthInterceptor(tokens)] if tokens else [], options=_OPTIONS
         )
-        register(
-            server, pb.DESCRIPTOR.services_by_name["StudyService"], StudyServicer(store, waiters)
-        )
+        register(server, pb.DESCRIPTOR.services_by_name["StudyService"], servicer, tokens)
         backups = BackupServicer(redis, settings.wait_replicas)
-        register(server, pb.DESCRIPTOR.services_by_name["BackupService"], backups)
+        register(server, pb.DESCRIPTOR.services_by_name["BackupService"], backups, tokens)
         health_pb2_grpc.add_HealthServicer_to_server(sweeper.health, server)
         reflection.enable_server_reflection(
             [*_SERVICES, health.SERVICE_NAME, reflection.SERVICE_NAME], server
@@ -81,7 +80,7 @@ async def serving(
 
 @asynccontextmanager
 async def _http(settings: Settings, app: web.Application) -> AsyncIterator[int]:
-    runner = web.AppRunner(app, access_log=None, shutdown_timeout=1.0)
+    runner = web.AppRunner(app, access_log=None, handler_cancellation=True, shutdown_timeout=1.0)
     await runner.setup()
     try:
         listener = settings.listen(settings.http_port, "--http-port")

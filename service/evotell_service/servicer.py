@@ -3,14 +3,16 @@
 import asyncio
 
 from evotell_engine.checks import whole_number
-from evotell_engine.errors import InvalidArgument, NotFound, UnknownFormat
+from evotell_engine.errors import InvalidArgument, NotFound, PermissionDenied, UnknownFormat
 from evotell_engine.limits import MAX_BUDGET, check_limit
 from evotell_proto import evotell_pb2 as pb
 from evotell_proto import limits
 from evotell_service import asking, listing, replies
+from evotell_service.access import GRANT
 from evotell_service.calls import Call
 from evotell_service.compatibility import check_protocol
 from evotell_service.overview import overview
+from evotell_service.ownership import check_own, limit_to_own
 from evotell_service.requests import (
     additions_of,
     count_of,
@@ -21,6 +23,7 @@ from evotell_service.requests import (
     study_of,
 )
 from evotell_service.statuses import Statuses
+from evotell_service.tokens import Access
 from evotell_service.waiting import AskWaiters
 from evotell_store import corrections
 from evotell_store.ids import StudyRef
@@ -37,6 +40,12 @@ class StudyServicer:
         guarded = request.HasField("guarded_definition")
         message = request.guarded_definition if guarded else request.definition
         definition = await asyncio.to_thread(definition_of, message)
+        if GRANT.get().access is not Access.FULL:
+            try:
+                study = await self._store.open(request.name, definition)
+            except NotFound as error:
+                raise PermissionDenied(f"{error}, and an evaluator's token creates none") from None
+            return pb.CreateStudyResponse(study=await self._statuses.study_message(study))
         study, created = await self._store.create(
             request.name,
             definition,
@@ -66,7 +75,7 @@ class StudyServicer:
 
     async def ListStudies(self, request: pb.ListStudiesRequest, _: Call) -> pb.ListStudiesResponse:
         size = count_of(request.page_size, 100, "studies")
-        names = await self._store.names(request.page_token, size + 1)
+        names = await self._store.names(request.page_token, size + 1, GRANT.get().covers)
         response, room = pb.ListStudiesResponse(), limits.MAX_REPLY_BYTES
         for index, name in enumerate(names[:size]):
             if study := await self._listed(name, request.protocol):
@@ -95,12 +104,15 @@ class StudyServicer:
         return pb.ResumeStudyResponse()
 
     async def Ask(self, request: pb.AskRequest, call: Call) -> pb.AskResponse:
+        await self._limit_failures(request)
         return await asking.Ask(self._store, self._waiters, request).answer(call.time_remaining())
 
     async def Tell(self, request: pb.TellRequest, _: Call) -> pb.TellResponse:
+        await self._limit_failures(request)
         return await asking.tell(self._store, request)
 
     async def RenewLeases(self, request: pb.RenewLeasesRequest, _: Call) -> pb.RenewLeasesResponse:
+        await limit_to_own(self._store, study_of(request), request.leases)
         leases, seconds = leases_of(request.leases), lease_of(request.lease_seconds)
         renewed = await self._store.renew(study_of(request), leases, seconds)
         return pb.RenewLeasesResponse(renewed=renewed)
@@ -108,6 +120,7 @@ class StudyServicer:
     async def ReleaseLeases(
         self, request: pb.ReleaseLeasesRequest, _: Call
     ) -> pb.ReleaseLeasesResponse:
+        await limit_to_own(self._store, study_of(request), request.leases)
         leases = None if request.all else leases_of(request.leases)
         released = await self._store.release(study_of(request), leases, key_of(request.request_key))
         return pb.ReleaseLeasesResponse(released=released)
@@ -126,6 +139,7 @@ class StudyServicer:
         if request.all and request.trial_ids:
             raise InvalidArgument("name the trials to retry, or ask for all, not both")
         ids, key = None if request.all else request.trial_ids, key_of(request.request_key)
+        await check_own(self._store, study_of(request), request.trial_ids)
         retried = await corrections.retry(self._store, study_of(request), ids, key)
         return pb.RetryTrialsResponse(retried=retried)
 
@@ -161,6 +175,11 @@ class StudyServicer:
         check_protocol(request.protocol, study.name, study.definition)
         message = await self._statuses.study_message(study, request.protocol)
         return await overview(self._store, study, message)
+
+    async def _limit_failures(self, request: pb.AskRequest | pb.TellRequest) -> None:
+        if GRANT.get().signature:
+            failures = [result for result in request.results if result.HasField("failure")]
+            await limit_to_own(self._store, study_of(request), failures)
 
     async def _listed(self, name: str, protocol: int) -> pb.Study | None:
         try:

@@ -7,6 +7,7 @@ import logging
 import re
 import time
 from enum import IntEnum
+from fnmatch import fnmatchcase
 from itertools import takewhile
 from pathlib import Path
 from typing import NamedTuple
@@ -22,22 +23,40 @@ _SHORTEST_SAFE = 16  # characters
 class Access(IntEnum):
     NONE = 0
     READ = 1
-    FULL = 2
+    EVALUATE = 2
+    FULL = 3
 
 
-_ROLES = {"full": Access.FULL, "read-only": Access.READ}
-_ROLE_AS_TOKEN = re.compile(r"(.*[,;:=])?(read-only|full)", re.IGNORECASE)
+class Grant(NamedTuple):
+    """What a token allows."""
+
+    access: Access
+    patterns: tuple[str, ...] = ()  # of studies' names, as in a shell; none stands for all
+    signature: str = ""  # ends an evaluator's name in the history, and so marks its own trials
+
+    def covers(self, study: str) -> bool:
+        return not self.patterns or any(fnmatchcase(study, item) for item in self.patterns)
+
+
+EVERYTHING, NOTHING = Grant(Access.FULL), Grant(Access.NONE)
+
+
+_ROLES = {"full": Access.FULL, "read-only": Access.READ, "evaluator": Access.EVALUATE}
+_ROLE_AS_TOKEN = re.compile(r"(.*[,;:=])?(read-only|full)|.*[,;:=]evaluator", re.IGNORECASE)
 
 
 class _Entry(NamedTuple):
     digest: bytes
-    role: Access
+    grant: Grant
     line: int
     short: bool
 
 
 class Tokens:
-    """One token a line, followed by `read-only` if it may only look. ` #` starts a comment."""
+    """One token a line. `read-only` or `evaluator` may follow, and then patterns of studies.
+
+    ` #` starts a comment.
+    """
 
     def __init__(self, path: Path) -> None:
         self._path = path
@@ -46,12 +65,12 @@ class Tokens:
         self._complaint = ""
         self._report()
 
-    def access(self, token: str) -> Access:
+    def grant(self, token: str) -> Grant:
         self._refresh()
         # Digests have one length, and all are compared, so the time taken tells nothing.
         digest = _digest(token)
-        matches = [hmac.compare_digest(digest, entry.digest) * entry.role for entry in self._known]
-        return Access(max(matches))
+        matches = [item.grant for item in self._known if hmac.compare_digest(digest, item.digest)]
+        return matches[0] if matches else NOTHING
 
     def _refresh(self) -> None:
         if time.monotonic() - self._read_at < _REREAD_SECONDS:
@@ -70,8 +89,9 @@ class Tokens:
             self._report()
 
     def _report(self) -> None:
-        roles = [entry.role for entry in self._known]
+        roles = [entry.grant.access for entry in self._known]
         counts = {"full": roles.count(Access.FULL), "read_only": roles.count(Access.READ)}
+        counts["evaluator"] = roles.count(Access.EVALUATE)
         log.info("read the token file", extra=counts)
         if lines := [entry.line for entry in self._known if entry.short]:
             log.warning("a token is short enough to be guessed", extra={"lines": lines})
@@ -90,7 +110,7 @@ def _read(path: Path) -> list[_Entry]:
             # The messages leave the words out, as any of them may be a secret.
             try:
                 entry = _entry(words, number)
-                if (first := known.setdefault(entry.digest, entry)).role != entry.role:
+                if (first := known.setdefault(entry.digest, entry)).grant != entry.grant:
                     raise InvalidArgument(f"line {first.line} gives this token other rights")
             except InvalidArgument as error:
                 raise InvalidArgument(f"{path}, line {number}: {error}") from None
@@ -109,13 +129,19 @@ def _text(path: Path) -> str:
 
 
 def _entry(words: list[str], line: int) -> _Entry:
-    token, role = words[0], " ".join(words[1:]).lower() or "full"
+    token, role, patterns = words[0], "".join(words[1:2]).lower() or "full", tuple(words[2:])
     # A role alone, or joined to its token by a comma, would otherwise be a token with full access.
-    if role not in _ROLES or _ROLE_AS_TOKEN.fullmatch(token):
-        raise InvalidArgument("expected a token, alone or followed by a space and 'read-only'")
+    if role not in _ROLES or _ROLE_AS_TOKEN.fullmatch(token) or (patterns and role == "full"):
+        raise InvalidArgument(
+            "expected a token, alone or followed by a space and 'read-only' or 'evaluator', and "
+            "then perhaps by patterns of studies' names"
+        )
     if not (token.isascii() and token.isprintable()):
         raise InvalidArgument("a token must be printable ASCII")
-    return _Entry(_digest(token), _ROLES[role], line, len(token) < _SHORTEST_SAFE)
+    signature = f"#{_digest(token).hex()[:8]}" * (role == "evaluator")
+    return _Entry(
+        _digest(token), Grant(_ROLES[role], patterns, signature), line, len(token) < _SHORTEST_SAFE
+    )
 
 
 def _digest(token: str) -> bytes:

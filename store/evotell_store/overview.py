@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from evotell_store.ids import StudyRef
-from evotell_store.records import StoredTrial, unpack_trial
+from evotell_store.records import StoredTrial
 from evotell_store.store import Store
 
 MOST_RUNNING = 1000
@@ -56,9 +56,7 @@ class OverviewReader:
         """These trials, each with an empty point."""
         found: list[StoredTrial] = []
         for piece in _pieces(numbers):
-            packed = np.asarray(piece, "<f8").tobytes()
-            records = await self.store.link.run("records", self.study.name, *self.study, packed)
-            found += (unpack_trial(*pair, b"") for pair in zip(piece, records, strict=False))
+            found += await self.store.records(self.study, piece)
         return found
 
 

@@ -115,9 +115,13 @@ class Store:
             given.format,
             *(item for pair in fields.items() for item in pair),
         )
+        return await self.open(name, given), bool(created)
+
+    async def open(self, name: str, given: Definition) -> Snapshot:
+        """The study of that name, which must have this definition."""
         study = await self.describe(StudyRef(name))
         _check_same(study, given)
-        return study, bool(created)
+        return study
 
     async def describe(self, study: StudyRef) -> Snapshot:
         known = self._definitions.get(study.name)
@@ -148,10 +152,26 @@ class Store:
         signs = study.definition.schema.signs
         return await self._fronts.at(HistoryReader(self.link, study.ref), signs, length)
 
-    async def names(self, after: str, count: int) -> list[str]:
-        start = f"({after}" if after else "-"
-        found = await self.link.command("ZRANGEBYLEX", keys.STUDIES, start, "+", "LIMIT", 0, count)
-        return [name.decode() for name in found]
+    async def names(
+        self, after: str, count: int, wanted: Callable[[str], bool] = bool
+    ) -> list[str]:
+        names: list[str] = []
+        while len(names) < count:
+            page = (
+                "ZRANGEBYLEX",
+                keys.STUDIES,
+                f"({after}" if after else "-",
+                "+",
+                "LIMIT",
+                0,
+                count,
+            )
+            found = [name.decode() for name in await self.link.command(*page)]
+            names += filter(wanted, found)
+            if len(found) < count:
+                break
+            after = found[-1]
+        return names[:count]
 
     async def delete(self, study: StudyRef, key: RequestKey = NO_KEY) -> None:
         await self.run("delete", study, *key)
@@ -262,6 +282,11 @@ class Store:
         carried = int(limit.with_params), limit.names_bytes, int(limit.with_vectors)
         count, *found = await self.run("read", study, packed, limit.size, *carried)
         return list(map(unpack_trial, numbers, found[::3], found[1::3], found[2::3])), count
+
+    async def records(self, study: StudyRef, numbers: Sequence[int]) -> list[StoredTrial]:
+        """The first of these trials that exist, each with an empty point."""
+        records = await self.run("records", study, np.asarray(numbers, "<f8").tobytes())
+        return [unpack_trial(*pair, b"") for pair in zip(numbers, records, strict=False)]
 
     async def sweep(self, *, after_outage: bool) -> Sweep:
         """Take back ended leases and replace lost jobs. Every service does so twice a second."""

@@ -3,9 +3,11 @@
 from aiohttp import hdrs, web
 from aiohttp.typedefs import Handler
 
+from evotell_service.access import GRANT, check_study
 from evotell_service.dashboard.responses import page, problem
+from evotell_service.origins import from_another_origin, host_of
 from evotell_service.settings import Settings, is_loopback
-from evotell_service.tokens import Access, Tokens, bearer
+from evotell_service.tokens import EVERYTHING, Access, Tokens, bearer
 from evotell_store.async_redis import AsyncRedis
 from evotell_store.sessions import SESSION_SECONDS, Sessions
 
@@ -20,8 +22,14 @@ class DashboardAuth:
         async def guarded(request: web.Request) -> web.StreamResponse:
             if (refusal := self._check_connection(request)) is not None:
                 return refusal
-            if needs_token and self._tokens and not self._knows(await self._token_of(request)):
+            grant = (
+                self._tokens.grant(await self._token_of(request)) if self._tokens else EVERYTHING
+            )
+            if needs_token and grant.access is Access.NONE:
                 return _sign_in_page(request, request.raw_path)
+            if "name" in request.match_info:
+                check_study(grant, request.match_info["name"])
+            GRANT.set(grant)
             return await handler(request)
 
         return guarded
@@ -56,17 +64,16 @@ class DashboardAuth:
         if self._needs_certificate and not request.get_extra_info("peercert"):
             return problem(request, 403, "This service needs a client certificate.")
         # Or any web site could point a name of its own at this machine, and read the pages.
-        if not (self._tokens or self._needs_certificate or is_loopback(_host(request)[0])):
+        if not (self._tokens or self._needs_certificate or is_loopback(host_of(request)[0])):
             advice = "Open it as localhost, or start the service with --token-file."
             why = "Without tokens, the dashboard answers only to loopback host names."
             return problem(request, 403, f"{why} {advice}")
-        ours = request.headers.get("Sec-Fetch-Site", "same-origin") == "same-origin"
-        if request.method == hdrs.METH_POST and not ours:
+        if request.method == hdrs.METH_POST and from_another_origin(request):
             return problem(request, 403, "This form came from another site.")
         return None
 
     def _knows(self, token: str) -> bool:
-        return self._tokens is not None and self._tokens.access(token) >= Access.READ
+        return self._tokens is not None and self._tokens.grant(token).access >= Access.READ
 
     async def _token_of(self, request: web.Request) -> str:
         if token := bearer(request.headers.get(hdrs.AUTHORIZATION, "")):
@@ -87,13 +94,4 @@ def _redirect(path: str) -> web.Response:
 
 def _cookie(request: web.Request) -> str:
     # Browsers share cookies between ports, where two services would sign each other out.
-    return f"evotell{_host(request)[1]}"
-
-
-def _host(request: web.Request) -> tuple[str, str]:
-    """The name and the port that the browser used."""
-    header = request.headers.get(hdrs.HOST, "")
-    name, colon, port = header.rpartition(":")
-    if not (colon and port.isascii() and port.isdigit()):
-        name, port = header, ""
-    return name.removeprefix("[").removesuffix("]"), port
+    return f"evotell{host_of(request)[1]}"

@@ -10,6 +10,7 @@ from typing import Any
 from aiohttp import hdrs, web
 
 from evotell_engine.errors import NotFound, UnknownFormat
+from evotell_service.access import GRANT
 from evotell_service.dashboard.download import download, table_row
 from evotell_service.dashboard.rendering import chart_library, render
 from evotell_service.dashboard.report import Report
@@ -18,6 +19,7 @@ from evotell_service.dashboard.throttling import OLDEST_SECONDS, OLDEST_TO_OPEN_
 from evotell_service.dashboard.view import View
 from evotell_service.overview import overview, seconds_left
 from evotell_service.statuses import Statuses
+from evotell_service.tokens import Grant
 from evotell_store.ids import StudyRef
 from evotell_store.store import Store
 
@@ -36,7 +38,9 @@ class Pages:
 
     async def studies(self, request: web.Request) -> web.Response:
         after = request.query.get("after", "")
-        return await self._cached(request, self._list, after if after.isprintable() else "")
+        return await self._cached(
+            request, self._list, after if after.isprintable() else "", GRANT.get()
+        )
 
     async def study(self, request: web.Request) -> web.Response:
         return await self._cached(request, self._study, _name(request), View.of(request.query))
@@ -56,8 +60,8 @@ class Pages:
         body = await self._cache.get((make, *arguments), partial(make, *arguments), oldest)
         return await _compressed(request, body, HTML)
 
-    async def _list(self, after: str) -> bytes:
-        names, rows = await self._store.names(after, STUDIES_A_PAGE + 1), []
+    async def _list(self, after: str, grant: Grant) -> bytes:
+        names, rows = await self._store.names(after, STUDIES_A_PAGE + 1, grant.covers), []
         unreadable = []
         for name in names[:STUDIES_A_PAGE]:
             try:

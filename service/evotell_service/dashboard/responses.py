@@ -6,11 +6,11 @@ from typing import Any
 from aiohttp import web
 from aiohttp.typedefs import Handler
 
-from evotell_engine.errors import Error, InvalidArgument, NotFound, Unavailable
+from evotell_engine.errors import Error
+from evotell_proto.codes import code_of
 from evotell_service.dashboard.rendering import content_security_policy, render
 
 HTML = {"Content-Type": "text/html; charset=utf-8"}
-_STATUSES: dict[type[Error], int] = {InvalidArgument: 400, NotFound: 404, Unavailable: 503}
 
 
 def page(request: web.Request, template: str, *, status: int = 200, **values: Any) -> web.Response:
@@ -33,7 +33,7 @@ async def explain_errors(request: web.Request, handler: Handler) -> web.StreamRe
         return await handler(request)
     except Error as error:
         text = str(error)
-        return problem(request, _STATUSES.get(type(error), 500), f"{text[:1].upper()}{text[1:]}.")
+        return problem(request, code_of(error).http, f"{text[:1].upper()}{text[1:]}.")
     except web.HTTPNotFound:
         return problem(request, 404, "There is no such page.")
 
@@ -41,5 +41,5 @@ async def explain_errors(request: web.Request, handler: Handler) -> web.StreamRe
 async def protect(_: web.Request, response: web.StreamResponse) -> None:
     response.headers["Content-Security-Policy"] = content_security_policy()
     response.headers["X-Content-Type-Options"] = "nosniff"
-    response.headers["Referrer-Policy"] = "no-referrer"
+    response.headers["Referrer-Policy"] = "same-origin"
     response.headers.setdefault("Cache-Control", "no-store")

@@ -1,0 +1,108 @@
+"""What every request to the API goes through: its origin, its token, its body and its errors."""
+
+import json
+from functools import partial
+from http import HTTPStatus
+from typing import Any
+
+from aiohttp import hdrs, web
+from aiohttp.typedefs import Handler
+
+from evotell_engine.errors import Error, InvalidArgument, PermissionDenied
+from evotell_proto.codes import code_of
+from evotell_proto.limits import MAX_REQUEST_BYTES
+from evotell_service.access import check_method
+from evotell_service.api import bodies
+from evotell_service.api.exchange import Exchange
+from evotell_service.api.openapi import document
+from evotell_service.api.operations import ROUTES, Route
+from evotell_service.calls import measured
+from evotell_service.origins import from_another_origin, host_of, names_this_machine
+from evotell_service.settings import Settings, is_loopback
+from evotell_service.tokens import EVERYTHING, Tokens, bearer
+from evotell_store.store import Store
+
+ROOT = "/api/v1"
+
+
+def add_api(
+    app: web.Application, servicer: object, store: Store, settings: Settings, tokens: Tokens | None
+) -> None:
+    methods = {name: measured(name, getattr(servicer, name)) for name in {r.method for r in ROUTES}}
+
+    async def answer(route: Route, request: web.Request) -> web.Response:
+        _check_connection(request, settings, tokens)
+        # Never the dashboard's cookie, which a browser would send along for any page.
+        token = bearer(request.headers.get(hdrs.AUTHORIZATION, ""))
+        check_method(grant := tokens.grant(token) if tokens else EVERYTHING, route.method)
+        body = bodies.parse(await _body(request)) if route.verb == "POST" else {}
+        return _json(await route.answer(Exchange(request, body, grant, methods, store)))
+
+    async def openapi(request: web.Request) -> web.Response:
+        _check_connection(request, settings, tokens)
+        return _json(document())
+
+    app.middlewares.append(_as_problems)
+    app.router.add_get(f"{ROOT}/openapi.json", openapi)
+    for route in ROUTES:
+        path = route.path.replace("}", ":[^/]+}")  # aiohttp's own pattern leaves out braces
+        app.router.add_route(route.verb, ROOT + path, partial(answer, route))
+
+
+def _check_connection(request: web.Request, settings: Settings, tokens: Tokens | None) -> None:
+    if settings.tls_client_ca and not request.get_extra_info("peercert"):
+        raise PermissionDenied("this service needs a client certificate")
+    if from_another_origin(request):
+        raise PermissionDenied("the request came from a page of another origin")
+    # Or a web site could point a name of its own at this machine.
+    named_safely = is_loopback(host_of(request)[0]) or (
+        settings.insecure and names_this_machine(request)
+    )
+    if not (tokens or settings.tls_client_ca or named_safely):
+        raise PermissionDenied(
+            "without tokens, the API does not answer to this host name: use localhost or, with "
+            "--insecure, the machine's address; or start the service with --token-file"
+        )
+
+
+async def _body(request: web.Request) -> bytes:
+    try:
+        return await request.read()
+    except web.HTTPRequestEntityTooLarge:
+        raise InvalidArgument(
+            f"too many bytes in a request: the limit is {MAX_REQUEST_BYTES:,}"
+        ) from None
+    except (web.RequestPayloadError, ConnectionError):
+        raise InvalidArgument("the body cannot be read") from None
+
+
+@web.middleware
+async def _as_problems(request: web.Request, handler: Handler) -> web.StreamResponse:
+    if not request.path.startswith("/api/"):
+        return await handler(request)
+    try:
+        return await handler(request)
+    except Error as error:
+        status = code_of(error).http
+        headers = {
+            HTTPStatus.UNAUTHORIZED: {"WWW-Authenticate": "Bearer"},
+            HTTPStatus.SERVICE_UNAVAILABLE: {"Retry-After": "1"},
+        }
+        return _problem(status, str(error), headers.get(status, {}))
+    except web.HTTPClientError as error:
+        allowed = {hdrs.ALLOW: error.headers[hdrs.ALLOW]} if hdrs.ALLOW in error.headers else {}
+        return _problem(
+            HTTPStatus(error.status), f"there is no such route; see {ROOT}/openapi.json", allowed
+        )
+
+
+def _problem(status: HTTPStatus, detail: str, headers: dict[Any, str]) -> web.Response:
+    body = json.dumps({"title": status.phrase, "status": status.value, "detail": detail}).encode()
+    return web.Response(
+        status=status, body=body, headers=headers, content_type="application/problem+json"
+    )
+
+
+def _json(data: Any) -> web.Response:
+    body = json.dumps(data, allow_nan=False).encode() + b"\n"
+    return web.Response(body=body, content_type="application/json")

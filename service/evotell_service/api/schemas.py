@@ -1,0 +1,243 @@
+"""The shapes of the API's JSON, for its OpenAPI file."""
+
+from typing import Any
+
+from evotell_engine import limits
+from evotell_engine.results.output import GOALS, LOSSES, NUMERIC
+from evotell_proto.limits import MAX_ITEMS, MAX_LEASE_SECONDS
+from evotell_proto.values import OUTCOMES, STUDY_STATES, TRIAL_STATES
+
+Schema = dict[str, Any]
+
+TEXT: Schema = {"type": "string"}
+COUNT: Schema = {"type": "integer", "minimum": 0}
+_REAL: Schema = {"type": "number"}
+_SWITCH: Schema = {"type": "boolean"}
+
+
+def ref(name: str) -> Schema:
+    return {"$ref": f"#/components/schemas/{name}"}
+
+
+def record(required: str, /, **properties: Schema) -> Schema:
+    """`required` has names with spaces between them, or is "*" for all."""
+    names = list(properties) if required == "*" else required.split()
+    closed = {"type": "object", "additionalProperties": False}
+    return {**closed, "properties": properties, "required": names}
+
+
+def reply(required: str = "*", /, **properties: Schema) -> Schema:
+    """Later releases may add keys."""
+    return record(required, **properties) | {"additionalProperties": True}
+
+
+def array(item: Schema) -> Schema:
+    return {"type": "array", "items": item}
+
+
+def mapping(item: Schema) -> Schema:
+    return {"type": "object", "additionalProperties": item}
+
+
+def either(*schemas: Schema) -> Schema:
+    return {"anyOf": list(schemas)}
+
+
+def some(item: Schema) -> Schema:
+    return either(item, array(item))
+
+
+def _optional(item: Schema) -> Schema:
+    return either(item, {"type": "null"})
+
+
+def _words(words: Any) -> Schema:
+    return {"type": "string", "enum": [word for word in words if word]}
+
+
+def _about(text: str, schema: Schema) -> Schema:
+    return {"description": text, **schema}
+
+
+_NUMBER, _VALUE = ref("Number"), ref("Value")
+_SECONDS: Schema = {"type": "number", "minimum": 0, "maximum": MAX_LEASE_SECONDS}
+_BUDGET: Schema = {"type": "integer", "minimum": 1, "maximum": limits.MAX_BUDGET}
+_NUMBERS = {
+    "value": _NUMBER,
+    "constraints": some(_NUMBER),
+    "outputs": mapping(_optional(some(_NUMBER))),
+}
+_FAILED = _about("Why the point gave no result, or true.", either(TEXT, _SWITCH))
+_TRIALS = some(ref("Lease"))
+_COUNTS = dict.fromkeys(
+    ["budget", "evaluations", "failed", "running", "waiting", "imported"], COUNT
+)
+
+SCHEMAS: dict[str, Schema] = {
+    "Number": _about(
+        "JSON has no infinity or NaN, so they are text.",
+        either(_REAL, _words(["Infinity", "-Infinity", "NaN"])),
+    ),
+    "Value": _about("Of a parameter.", either(_REAL, TEXT, _SWITCH)),
+    "Parameter": either(
+        _about("Low and high.", array(_REAL) | {"minItems": 2, "maxItems": 2}),
+        record(
+            "low high",
+            type=_words(["real", "integer"]),
+            low=_REAL,
+            high=_REAL,
+            log=_SWITCH,
+            step=_REAL,
+            initial=_REAL,
+        ),
+        record("choices", type=_words(["categorical"]), choices=array(_VALUE), initial=_VALUE),
+        record("values", type=_words(["ordered"]), values=array(_VALUE), initial=_VALUE),
+    ),
+    "Output": either(
+        _words(GOALS),
+        record(
+            "",
+            goal=_words(GOALS),
+            size=COUNT,
+            log=_SWITCH,
+            loss=_words(LOSSES),
+            formula=TEXT,
+            **dict.fromkeys(NUMERIC, some(_optional(_NUMBER))),
+        ),
+    ),
+    "Definition": record(
+        "name parameters budget",
+        name=TEXT,
+        parameters=mapping(ref("Parameter")),
+        budget=_BUDGET,
+        algorithm=TEXT,
+        options=mapping({}),
+        seed=_about("Above 2^53 it is text, which JavaScript keeps whole.", either(COUNT, TEXT)),
+        maximize=_SWITCH,
+        target=_REAL,
+        synchronous=_SWITCH,
+        constraints=COUNT,
+        noisy=_SWITCH,
+        outputs=mapping(ref("Output")),
+        rules=some(TEXT),
+        digits=COUNT,
+        patience=_BUDGET,
+        lease=_SECONDS,
+    )
+    | {"examples": [{"name": "wing", "budget": 100, "parameters": {"span": [8, 14]}}]},
+    "Trial": reply(
+        id=TEXT,
+        state=_words(TRIAL_STATES.number),
+        value=_optional(_NUMBER),
+        params=mapping(_VALUE),
+        constraints=array(_NUMBER),
+        feasible=_optional(_SWITCH),
+        reason=TEXT,
+        number=COUNT,
+        attempts=COUNT,
+        origin=TEXT,
+        evaluator=TEXT,
+        started=_optional(TEXT),
+        finished=_optional(TEXT),
+    )
+    | {"description": "In a study with named outputs, it has `outputs` too."},
+    "Status": _about(
+        "The keys of `evotell status --json`. A study of a later release has only the first three.",
+        reply(
+            "name state reason",
+            name=TEXT,
+            state=_words(STUDY_STATES.number),
+            reason=TEXT,
+            warning=TEXT,
+            **_COUNTS,
+            objectives=array(TEXT),
+            best=_optional(ref("Trial")),
+            margins=array(
+                reply(output=TEXT, value=_NUMBER, limit=_NUMBER, met=_SWITCH, binds=_SWITCH)
+            ),
+            front=_optional(
+                reply(
+                    size=COUNT, extremes=array(reply(objective=TEXT, best=_NUMBER, worst=_NUMBER))
+                )
+            ),
+            recommendation=_optional(reply(params=mapping(_VALUE), estimated=_SWITCH)),
+        ),
+    ),
+    "Lease": either(_about("A trial's id.", TEXT), record("id", id=TEXT, attempt=COUNT)),
+    "Result": record(
+        "id",
+        id=TEXT,
+        attempt=COUNT,
+        **_NUMBERS,
+        failed=_FAILED,
+        retry=_about("The attempt was at fault: hand the trial out again.", _SWITCH),
+    ),
+    "Outcome": reply("id outcome", id=TEXT, outcome=_words(OUTCOMES.number), detail=TEXT),
+    "Point": record("params", params=mapping(_VALUE), **_NUMBERS, failed=_FAILED),
+    "Problem": reply(title=TEXT, status=COUNT, detail=TEXT),
+}
+
+_ASK = record(
+    "",
+    count={"type": "integer", "minimum": 1, "maximum": MAX_ITEMS},
+    wait=_about("Seconds; by default 10, and at most 30.", _SECONDS),
+    lease=_SECONDS,
+    evaluator=TEXT,
+)
+_ASKED = reply(
+    status=_words(["ready", "wait", "paused", "finished"]),
+    trials=array(reply(id=TEXT, attempt=COUNT, params=mapping(_VALUE))),
+)
+_PAGE = reply(trials=array(ref("Trial")), next_page_token=TEXT)
+_STATUS = ref("Status")
+
+# By verb and the end of the path: a summary, the body if there is one, and the reply.
+OPERATIONS: dict[str, tuple[str, Schema | None, Schema]] = {
+    "GET studies": ("List the studies.", None, reply(studies=array(_STATUS), next_page_token=TEXT)),
+    "POST studies": ("Create a study, or open the one that matches.", ref("Definition"), _STATUS),
+    "GET {name}": ("A study's progress and best trial.", None, _STATUS),
+    "DELETE {name}": ("Delete a study for good.", None, reply()),
+    "GET definition": ("A study's definition, as it is in force.", None, ref("Definition")),
+    "POST ask": ("Take trials to evaluate.", _ASK, _ASKED),
+    "POST tell": (
+        "Record one result, or a list of them.",
+        some(ref("Result")),
+        some(ref("Outcome")),
+    ),
+    "POST renew": (
+        "Let leases run on from now.",
+        record("trials", trials=_TRIALS, lease=_SECONDS),
+        reply(renewed=array(_SWITCH)),
+    ),
+    "POST release": (
+        "Give these trials back, or all.",
+        record("", trials=_TRIALS),
+        reply(released=COUNT),
+    ),
+    "POST retry": (
+        "Hand these failed trials out again, or all.",
+        record("", trials=_TRIALS),
+        reply(retried=COUNT),
+    ),
+    "POST withdraw": (
+        "Turn wrong results into failures.",
+        record("trials", trials=_TRIALS, reason=TEXT),
+        reply(withdrawn=COUNT),
+    ),
+    "POST add": (
+        "Add points to try first, or earlier results.",
+        some(ref("Point")),
+        reply(added=COUNT, known=COUNT),
+    ),
+    "POST extend": ("Raise the budget to a new total.", record("budget", budget=_BUDGET), _STATUS),
+    "POST pause": ("Stop handing out trials.", None, _STATUS),
+    "POST resume": ("Hand out trials again.", None, _STATUS),
+    "GET trials": ("The history, oldest first.", None, _PAGE),
+    "GET {id}": ("One trial.", None, ref("Trial")),
+    "GET front": ("The front of a study with several objectives.", None, _PAGE),
+    "GET adaptation": (
+        "The algorithm's adaptive quantities over the run.",
+        None,
+        mapping(array(_NUMBER)),
+    ),
+}
