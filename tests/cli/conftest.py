@@ -32,3 +32,19 @@ def cli(service, capsys, monkeypatch, tmp_path):
         return Done(status, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture
+def write(tmp_path, name):
+    """Writes study.toml for a shell script, which gets x as its argument."""
+
+    def write(script, run="", head="budget = 1", parameters=""):
+        (tmp_path / "sim").write_text(f"#!/bin/sh\n{script}\n")
+        (tmp_path / "sim").chmod(0o755)
+        (tmp_path / "study.toml").write_text(
+            f'name = "{name}"\n{head}\n[parameters]\nx = [-1, 1]\n{parameters}\n[run]\n'
+            f'command = ["./sim", "{{x}}"]\nenv = {{ STUDY = "{{study_dir}}" }}\n{run}'
+        )
+        return tmp_path / "study.toml"
+
+    return write

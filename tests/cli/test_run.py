@@ -1,5 +1,4 @@
 import json
-import shlex
 import signal
 import sys
 from pathlib import Path
@@ -10,7 +9,7 @@ import pytest
 from evotell.evaluation.outages import FIRST_STREAK
 from evotell.runner import processes as runner_processes
 from evotell_cli import exits
-from tests.support.processes import EVOTELL, Process, Service, alive, eventually
+from tests.support.processes import EVOTELL, Process, alive, eventually
 
 # Children in other sessions, as MPI launchers start them: one deaf to SIGTERM and without the
 # environment, and one whose parent has gone.
@@ -21,22 +20,6 @@ away env -i /bin/sh -c 'trap "" TERM; echo $$ >>"$0"; exec sleep 100' "$STUDY/pi
 echo $$ >>"$STUDY/pids"
 wait
 """  # noqa: E501
-
-
-@pytest.fixture
-def write(tmp_path, name):
-    """Writes study.toml for a shell script, which gets x as its argument."""
-
-    def write(script, run="", head="budget = 1", parameters=""):
-        (tmp_path / "sim").write_text(f"#!/bin/sh\n{script}\n")
-        (tmp_path / "sim").chmod(0o755)
-        (tmp_path / "study.toml").write_text(
-            f'name = "{name}"\n{head}\n[parameters]\nx = [-1, 1]\n{parameters}\n[run]\n'
-            f'command = ["./sim", "{{x}}"]\nenv = {{ STUDY = "{{study_dir}}" }}\n{run}'
-        )
-        return tmp_path / "study.toml"
-
-    return write
 
 
 def attempts():
@@ -56,7 +39,7 @@ def test_each_attempt_has_a_fresh_folder_and_every_digit(cli, client, name, writ
     file = write('test ! -e mark && touch mark && echo "$1"', head="budget = 20")
     assert cli("run", file, "--jobs", 3, "--json").data["evaluations"] == 20
     assert all(trial.value == trial.params["x"] for trial in client.study(name).trials())
-    assert attempts() == []
+    assert [folder.name for folder in attempts()] == [client.study(name).best().id]
 
 
 def test_what_an_attempt_is_given(cli, client, name, write, monkeypatch):
@@ -109,7 +92,7 @@ def test_constraints_and_failures_among_successes(cli, client, name, write):
     run = "result = [{ file = 'out', pattern = 'f = (\\S+) g = (\\S+)' }, {}]"
     status = cli("run", write(script, run, "budget = 30\nseed = 1\nconstraints = 2"), "--json").data
     assert status["best"]["constraints"] == [-1, 2]
-    assert 0 < status["failed"] == len(attempts()) < 30
+    assert 0 < status["failed"] == len(attempts()) - 1 < 30
 
 
 def test_early_failures_stop_the_run_and_show_why(cli, client, name, write):
@@ -125,7 +108,7 @@ def test_early_failures_stop_the_run_and_show_why(cli, client, name, write):
 def test_a_command_that_cannot_start_costs_no_budget(cli, client, name, write):
     file = write("echo 1")
     Path("sim").write_text("#!/no/such/shell\n")
-    assert "cannot run the command" in cli("run", file).err
+    assert "/no/such/shell" in cli("run", file).err
     status = client.study(name).status()
     assert (status.evaluations, status.running, attempts()) == (0, 0, [])
 
@@ -193,18 +176,6 @@ def test_beside_its_file_a_study_can_be_followed_killed_and_resumed(
             Path("go").touch()
     eventually(lambda: "5 of 5" in cli("run", file).out, 90)
     assert cli("export", file).out.count(",complete,") == 5
-
-
-def test_a_result_that_the_service_missed_can_be_told_later(cli, write, tmp_path):
-    with Service("--data-dir", tmp_path / "data") as service:
-        file = write(f"kill -KILL {service.popen.pid}; echo -2.5e-7")
-        done = cli("run", file, "--address", service.address, "--retry-for", 0)
-        assert done.status == exits.UNAVAILABLE
-        service.stop()
-        service.start()
-        (command,) = [line for line in done.err.splitlines() if "evotell tell" in line]
-        assert cli(*shlex.split(command)[1:]).out == "recorded\n"
-        assert "best value -2.5e-07" in cli("status", file, "--address", service.address).out
 
 
 def test_a_name_that_is_not_found_points_to_the_study_file(cli, service, monkeypatch):

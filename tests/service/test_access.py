@@ -131,7 +131,14 @@ def test_a_token_file_as_people_write_it(tmp_path, encoding):
     text = f"# équipe\r\n\r\n  {FULL}  # the cluster\r\n{READER}\tRead-Only\r\nwith#inside full"
     tokens = tokens_in(tmp_path, text, encoding)
     given = FULL, READER, "with#inside", "#", "équipe", ""
-    assert list(map(tokens.access, given)) == [Access.FULL, Access.READ, Access.FULL, 0, 0, 0]
+    assert [tokens.grant(token).access for token in given] == [
+        Access.FULL,
+        Access.READ,
+        Access.FULL,
+        0,
+        0,
+        0,
+    ]
 
 
 @pytest.mark.parametrize(

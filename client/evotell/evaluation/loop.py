@@ -54,7 +54,7 @@ class Loop:
         self._resumed: deque[Trial] = deque()
         self._resuming: dict[str, int] = {}  # the latest attempt of each
         self._resumed_until: dict[str, float] = {}
-        self._callback_lock = threading.Lock()
+        self._callback_lock, self._failure_lock = threading.Lock(), threading.Lock()
         self._gave_up = self._outage = False
         self._error: BaseException | None = None  # once set, no more trials are taken
         self._abort = threading.Event()
@@ -201,18 +201,23 @@ class Loop:
                 self._resumed_until[trial.id] = time.monotonic() + crossing
             if evaluation.error is None and evaluation.usable:
                 self._streak.succeeded(trial, started)
-            # Ctrl-C also reaches the evaluator's own children, which is no fault of the point.
-            elif evaluation.error and (self._abort.is_set() or self._gave_up):
+            elif not self._count_failure(Failure(trial.id, started, evaluation.error)):
                 break
-            else:
-                self._streak.failed(Failure(trial.id, started, evaluation.error))
-                self._give_up_if_hopeless()
             if evaluation.retry and isinstance(stop := _cause(evaluation), SystemExit):
                 self._error = self._error or stop
             counted.append(
                 (trial if attempt == trial.attempt else replace(trial, attempt=attempt), evaluation)
             )
         return counted
+
+    def _count_failure(self, failure: Failure) -> bool:
+        with self._failure_lock:
+            # Ctrl-C also reaches the evaluator's own children, which is no fault of the point.
+            if failure.error and (self._abort.is_set() or self._gave_up):
+                return False
+            self._streak.failed(failure)
+            self._give_up_if_hopeless()
+            return True
 
     def _give_up_if_hopeless(self) -> None:
         """Nothing has worked here, and there is no point to check with."""
