@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     from evotell.aio.client import AsyncClient, AsyncStudy
     from evotell.client import Client
     from evotell.embedding import embedded
+    from evotell.interop.optuna.sampler import OptunaSampler as OptunaSampler
+    from evotell.interop.scipy.call import differential_evolution
     from evotell.minimizing import Result, minimize
     from evotell.optimizer import Optimizer
     from evotell.status import Recommendation, Status
@@ -52,6 +54,7 @@ __all__ = [
     "Unavailable",
     "UnknownFormat",
     "algorithms",
+    "differential_evolution",
     "embedded",
     "minimize",
     "problems",
@@ -65,6 +68,7 @@ _HOMES = {
     "Client": "evotell.client",
     "Integer": "evotell_engine.space",
     "Optimizer": "evotell.optimizer",
+    "OptunaSampler": "evotell.interop.optuna.sampler",  # not in __all__, as Optuna is optional
     "Ordered": "evotell_engine.space",
     "Output": "evotell_engine.results.output",
     "Real": "evotell_engine.space",
@@ -74,6 +78,7 @@ _HOMES = {
     "Study": "evotell.study",
     "Trial": "evotell.trial",
     "algorithms": "evotell_engine.registry",
+    "differential_evolution": "evotell.interop.scipy.call",
     "embedded": "evotell.embedding",
     "minimize": "evotell.minimizing",
 }

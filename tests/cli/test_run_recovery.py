@@ -75,7 +75,8 @@ def test_an_outage_gives_its_trials_back(cli, client, name, write):
 
 def test_the_trials_of_a_typo_come_back_with_retry(cli, write):
     assert "evotell retry" in cli("run", write("ecoh 1", head="budget = 8")).err
-    assert "8" in cli("retry", file := write('echo "$1"', head="budget = 8")).out
+    file = write('echo "$1"', head="budget = 8")
+    assert "8" in cli("retry", file).out
     status = cli("run", file, "--json").data
     assert (status["evaluations"], status["failed"]) == (8, 0)
     assert cli("withdraw", file, status["best"]["id"], "--reason", "a wrong mesh").status == 0

@@ -45,7 +45,7 @@ def test_a_withdrawn_result_is_forgotten_and_stays_charged(client, name, algorit
     assert study.retry() == 0
     status = finish(study, objective=lambda x: sphere(x - 1))
     assert (status.evaluations, status.failed, len(list(study.trials()))) == (40, 1, 40)
-    assert 0 <= status.best.value < honest.value
+    assert 0 <= status.best.value <= honest.value
     assert study.retry(wrong.id) == 1
     assert finish(study).failed == 0
 

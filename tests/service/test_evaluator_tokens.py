@@ -1,6 +1,7 @@
 """An evaluator's token evaluates its own studies, and does nothing else by any way in."""
 
 import io
+from types import SimpleNamespace
 
 import grpc
 import pytest
@@ -92,9 +93,10 @@ def test_every_route(guarded, route):
 
 
 def test_no_page_shows_another_study(guarded):
-    app = create_app(StudyServicer, None, Settings(), None, lambda: True)
+    app = create_app(StudyServicer, SimpleNamespace(link=None), Settings(), None, lambda: True)
     pages = {route.resource.canonical for route in app.router.routes() if route.method == "GET"}
-    assert len(pages := [page for page in pages if not page.startswith("/api/")]) > 5
+    pages = [page for page in pages if not page.startswith("/api/")]
+    assert len(pages) > 5
     for page in pages:
         path = page.replace("{name}", "secret").replace("{", "").replace("}", "")
         reply = request(guarded.url, "GET", path, Authorization=f"Bearer {NODE}")

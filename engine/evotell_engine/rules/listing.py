@@ -5,8 +5,6 @@ import numpy as np
 from evotell_engine.arrays import Bools, Floats
 from evotell_engine.rules.rules import Rules
 
-MOST_NUMBERS = 4_000_000  # in the rows that are considered at once
-
 
 def lawful_points(rules: Rules) -> Floats | None:
     """Rows like `Trial.x`, in an order that stored states rely on."""
@@ -16,7 +14,7 @@ def lawful_points(rules: Rules) -> Floats | None:
     for name in sorted(space.names, key=lambda name: name not in rules.places):
         grid = space.parameters[name].grid
         size = grid.size if grid else 1
-        if len(rows) * size * len(space) > MOST_NUMBERS:
+        if len(rows) * size * len(space) > rules.most_listed:
             return None
         rows = rows.repeat(size, axis=0)
         if grid:

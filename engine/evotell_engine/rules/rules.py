@@ -34,12 +34,16 @@ class Rule(NamedTuple):
 class Rules:
     """`values` below have a column for each parameter that a rule names, as formulas see it."""
 
-    def __init__(self, texts: Sequence[str], space: Space, digits: int = 0) -> None:
+    most_listed = 4_000_000  # numbers in the rows of a discrete space that are tested at once
+
+    def __init__(
+        self, texts: Sequence[str], space: Space, digits: int = 0, also_named: Sequence[str] = ()
+    ) -> None:
         self.space, self._rounding = space, 10.0 ** (1 - digits) if digits else 0.0
         parsed = [(text, *item) for text in texts for item in _parsed(text, space)]
         used = {name for _, terms, _ in parsed for _, node in terms for name in tree.names_in(node)}
         limits.check_limit(len(used), limits.MAX_RULE_PARAMETERS, "parameters in the rules")
-        self.names = [name for name in space.names if name in used]
+        self.names = [name for name in space.names if name in used or name in also_named]
         self.columns = np.array([space.columns[name] for name in self.names], np.int64)
         self.places = {name: place for place, name in enumerate(self.names)}
         ranges = np.reshape([_range(space.parameters[name]) for name in self.names], (-1, 2))

@@ -6,6 +6,7 @@ import pytest
 from evotell_engine.front import archive
 from evotell_engine.parameters import Categorical, Integer, Ordered, Real
 from evotell_engine.results.output import Output
+from evotell_engine.search import known
 from tests.support.fronts import CONVEX_VOLUME, TWO, Trials, convex, goals
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -94,6 +95,8 @@ def test_imported_results_lead_the_search():
 
 def test_the_state_stops_growing_though_the_front_does_not(monkeypatch):
     monkeypatch.setattr(archive, "MOST_ROWS", 50)
+    for table in "RECENT", "LASTING":
+        monkeypatch.setattr(known, table, 40)
     run = Trials(convex, 100).finish()
     size = len(run.search.encode())
     run.search.extend(400)

@@ -50,7 +50,7 @@ def test_a_study_from_start_to_end(api, create, client, name):
 
 def test_outputs_and_a_front(api, create, name):
     outputs = {"mass": "minimize", "curve": {"fit": [1, None, 3]}, "load": {"max": 5}}
-    create(outputs=outputs, algorithm="gde3", rules=["ribs >= span"])
+    create(outputs=outputs, algorithm="gde3", seed=1, rules=["ribs >= span"])
     first, second = api.post(f"/studies/{name}/ask", {"count": 2})["trials"]
     results = [
         {"id": first["id"], "outputs": {"mass": 1, "curve": [1, 0, 5], "load": 1}},

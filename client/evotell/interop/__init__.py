@@ -1,0 +1,1 @@
+"""evotell behind the interfaces of other tools."""

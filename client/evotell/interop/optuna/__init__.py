@@ -1,0 +1,1 @@
+"""An Optuna sampler. Optuna is optional, so only this package imports it."""
