@@ -6,15 +6,17 @@ from typing import Any
 import numpy as np
 
 from benchmarks import runs
+from benchmarks.small import cost, jobs
 from benchmarks.small.sections import SECTIONS, Table, errors_of
-from benchmarks.small.solvers import PLAN_BY_THE_BUDGET
+from benchmarks.small.solvers import PLAN_BY_THE_BUDGET, WORK_IN_ROUNDS
 
 INSTANCES = (1, 5)  # `auto` was tuned on instances from 101 up
+REPORTS = {"applied": jobs.applied, "examples": jobs.examples, "cost": cost.report}
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("sections", nargs="+", choices=SECTIONS)
+    parser.add_argument("sections", nargs="+", choices=[*SECTIONS, *REPORTS])
     parser.add_argument(
         "--instances", nargs=2, type=int, default=INSTANCES, metavar=("FIRST", "LAST")
     )
@@ -22,7 +24,10 @@ def main() -> None:
     parser.add_argument("--each", action="store_true", help="also each problem's figures")
     runs.add_arguments(parser)
     arguments = parser.parse_args()
-    for table in (table for name in arguments.sections for table in SECTIONS[name]):
+    for report in filter(None, map(REPORTS.get, arguments.sections)):
+        for line in report():
+            print(line, flush=True)
+    for table in (table for name in arguments.sections for table in SECTIONS.get(name, ())):
         print(f"\n{table.title}; budgets {table.budgets}{' x D' * table.per_dimension}")
         for solver in arguments.solvers or ("auto", *table.peers):
             _report(table, solver, arguments)
@@ -35,11 +40,11 @@ def _report(table: Table, solver: str, arguments: argparse.Namespace) -> None:
         for instance in range(first, last + 1)
         for name in table.names
     ]
-    plans = (
-        [[budget] for budget in table.budgets] if solver in PLAN_BY_THE_BUDGET else [table.budgets]
-    )
+    settings = table.settings if solver in WORK_IN_ROUNDS else {}
+    apart = solver in PLAN_BY_THE_BUDGET or settings
+    plans = [[budget] for budget in table.budgets] if apart else [table.budgets]
     common = {"maker": table.maker, "solver": solver, "per_dimension": table.per_dimension}
-    common["settings"] = table.settings if solver in PLAN_BY_THE_BUDGET else {}
+    common["settings"] = settings
     tasks = [{**common, "case": case, "budgets": plan} for case in cases for plan in plans]
     fresh = arguments.fresh and solver == "auto"  # the peers do not change with our code
     found = runs.run_all(errors_of, tasks, "small.jsonl", jobs=arguments.jobs, fresh=fresh)

@@ -89,6 +89,26 @@ def calibration(name: str, instance: int) -> Problem:
     return Problem(len(guess), evaluate, 1e-8, residuals=len(fit.fun))
 
 
+def two_peaks(name: str, instance: int) -> Problem:
+    """A fit whose local optima put one peak over both, and the other in the wings."""
+    rng, places = _generator(name, instance), np.linspace(0, 10, 60)
+    low, high = np.array([(0, 0, 0.2) * 2, (5, 10, 3) * 2])
+
+    def curve(x: Floats) -> Floats:
+        peaks = x.reshape(2, 3)
+        return sum(top * np.exp(-(((places - at) / width) ** 2)) for top, at, width in peaks)
+
+    first = rng.uniform(2, 6)
+    truth = [rng.uniform(2, 4), first, 0.8, rng.uniform(0.7, 1.5), first + rng.uniform(1, 2), 0.5]
+    observed = curve(np.array(truth))
+
+    def evaluate(point: Floats) -> tuple[Floats, float]:
+        residuals = curve(low + point * (high - low)) - observed
+        return _printed(residuals), 1e4 * (residuals @ residuals) / (observed @ observed)
+
+    return Problem(6, evaluate, 1e-3, rng.uniform(0.1, 0.9, 6), residuals=len(places))
+
+
 def _design(name: str) -> tuple[Callable[[Floats], Floats], Floats, Floats, float, int, int]:
     if not name.startswith("g"):
         own: Any = problems.get("pressure-vessel" if "vessel" in name else name)

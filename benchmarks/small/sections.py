@@ -126,11 +126,11 @@ SECTIONS: dict[str, list[Table]] = {
             title=f"D = {size}, in 10 and 20 rounds of 8: decades below random search",
             budgets=[80, 160],
             per_dimension=False,
-            peers=["DYCORS"],
+            peers=["COBYQA", "DYCORS", "lq-CMA-ES"],
             problem={"dimension": size},
             settings={"evaluators": 8, "rounds": True},
         )
-        for size in (5,)
+        for size in (2, 5, 10)
     ],
     "numerical": [
         replace(
@@ -172,6 +172,14 @@ SECTIONS: dict[str, list[Table]] = {
             title="Many local optima: share within 1%",
             names=["g1", "g13"],
             budgets=[200, 500],
+        ),
+        Table(
+            "Two overlapping peaks: share that find both",
+            "two_peaks",
+            ["peaks"],
+            [200, 500],
+            _within_a_percent,
+            ["DFO-LS"],
         ),
     ],
     "tiny": [

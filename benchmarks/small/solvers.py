@@ -59,9 +59,12 @@ def _outputs(problem: Problem) -> dict[str, Output] | None:
     return {"cost": Output("minimize"), **named} if limits else None
 
 
-def scipy_local(method: str, meter: Meter) -> None:
+def scipy_local(method: str, meter: Meter, evaluators: int = 1, rounds: bool = True) -> None:
     """With restarts. Outputs are divided by their size at the start, as a careful user would."""
     problem, split = meter.problem, 1 + meter.problem.inequalities
+    if evaluators > 1:  # its opening can be shared out, and after that it has one point a round
+        opening = 2 * problem.dimension + 1
+        meter.budget = opening + meter.budget // evaluators - math.ceil(opening / evaluators)
     options = {
         "COBYQA": {"initial_tr_radius": 0.2, "final_tr_radius": 1e-8, "maxfev": 10**6},
         "COBYLA": {"rhobeg": 0.2, "tol": 1e-8, "maxiter": 10**4},
@@ -115,6 +118,7 @@ def least_squares(meter: Meter) -> None:
 
 
 def lq_cma(meter: Meter) -> None:
+    """It picks each evaluation by the one before, so it is serial in the tables of rounds too."""
     options = {"seed": meter.seed, "verbose": -9, "bounds": [0, 1], "verb_log": 0}
     start = partial(next, meter.starts())
     importlib.import_module("cma").fmin_lq_surr2(
@@ -179,3 +183,4 @@ SOLVERS: dict[str, Callable[..., Floats | None]] = {
     "GPSampler": optuna_gp,
 }
 PLAN_BY_THE_BUDGET = {"auto", "DYCORS"}  # for the others, the longest run gives the shorter ones
+WORK_IN_ROUNDS = {"auto", "DYCORS", "COBYQA"}

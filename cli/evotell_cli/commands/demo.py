@@ -1,20 +1,38 @@
 """Start a service, its Redis and a worker, and solve two problems through gRPC.
 
 They are a system of ten linear equations, and the fit of a polynomial whose best coefficients are
-those of Chebyshev's T8. Each is solved to an error of 1e-8. Nothing is left behind.
+those of Chebyshev's T8. `auto` is told each residual and each value of the polynomial. SaJADE is
+told one number, their total error, and runs until that is 1e-8. Nothing is left behind.
 """
 
 import argparse
 import time
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import evotell
+from evotell.problems import applied
+from evotell_engine.arrays import Floats
 
 _TARGET = 1e-8
-# SaJADE's budgets are those of its paper. auto sizes its population by the budget.
-_BUDGETS = {
-    "linear-equations": {"auto": 10_000, "sajade": 300_000},
-    "chebyshev": {"auto": 12_000, "sajade": 100_000},
-}
+
+
+class _Job(NamedTuple):
+    name: str
+    simulate: Callable[[Floats], Any]
+    settings: dict[str, Any]  # of the study that is told the outputs
+    sajade_budget: int  # as in its paper
+
+
+_JOBS = (
+    _Job(
+        "linear-equations",
+        lambda x: {"residuals": applied.equation_residuals(x)},
+        {"outputs": applied.equation_outputs(), "target": _TARGET},
+        300_000,
+    ),
+    _Job("chebyshev", applied.chebyshev_values, {"outputs": applied.chebyshev_outputs(9)}, 100_000),
+)
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -25,35 +43,29 @@ def run(arguments: argparse.Namespace) -> int:
     with evotell.embedded() as client:
         print(f"A service, its Redis and an RQ worker are running at {client.address}.")
         print(f"The dashboard is at {client.dashboard_url}")
-        solved = [_solve_with_each(client, name, arguments.seed) for name in _BUDGETS]
+        solved = [_solve_both_ways(client, job, arguments.seed) for job in _JOBS]
     return 0 if all(solved) else 1
 
 
-def _solve_with_each(client: evotell.Client, name: str, seed: int) -> bool:
-    problem = evotell.problems.get(name)
-    print(f"\n{name}, {len(problem.bounds)} unknowns", flush=True)
+def _solve_both_ways(client: evotell.Client, job: _Job, seed: int) -> bool:
+    problem = evotell.problems.get(job.name)
+    print(f"\n{job.name}, {len(problem.bounds)} unknowns", flush=True)
+    ways: dict[str, tuple[Callable[[Floats], Any], dict[str, Any]]] = {
+        "auto": (job.simulate, {"budget": 200, **job.settings}),
+        "sajade": (problem, {"budget": job.sajade_budget, "target": _TARGET}),
+    }
     solved = []
-    for algorithm, budget in _BUDGETS[name].items():
+    for algorithm, (objective, settings) in ways.items():
+        name, start = f"{job.name}-{algorithm}", time.monotonic()
         study = client.create_study(
-            f"{name}-{algorithm}",
-            problem.bounds,
-            budget=budget,
-            algorithm=algorithm,
-            seed=seed,
-            target=_TARGET,
+            name, problem.bounds, algorithm=algorithm, seed=seed, **settings
         )
-        start = time.monotonic()
-        study.optimize(problem, vectorized=True)
-        solved.append(_report(algorithm, study.status(), time.monotonic() - start))
+        best, status = study.optimize(objective, vectorized=True), study.status()
+        solved.append(status.reason == "target")
+        print(
+            f"  {algorithm}: {'solved' if solved[-1] else 'not solved'}, error "
+            f"{problem(best.x):.1e} after {status.evaluations:,} evaluations "
+            f"({time.monotonic() - start:.1f} s)"
+        )
+        print(f"    x = {', '.join(f'{value:.6g}' for value in best.x)}", flush=True)
     return all(solved)
-
-
-def _report(algorithm: str, status: evotell.Status, seconds: float) -> bool:
-    assert status.best is not None
-    solved = status.reason == "target"
-    print(
-        f"  {algorithm}: {'solved' if solved else 'not solved'}, error {status.best.value:.1e} "
-        f"after {status.evaluations:,} evaluations ({seconds:.1f} s)"
-    )
-    print(f"    x = {', '.join(f'{value:.6g}' for value in status.best.x)}", flush=True)
-    return solved

@@ -1,8 +1,11 @@
 """Two applied problems whose minimum is 0: linear equations, and a Chebyshev polynomial fit."""
 
+from typing import Literal
+
 import numpy as np
 
 from evotell_engine.arrays import Floats
+from evotell_engine.results.output import Output
 
 # The instance of Eshelman, Mathias and Schaffer, as Herrera and Lozano (2000) use it.
 _MATRIX = np.array(
@@ -28,24 +31,41 @@ CHEBYSHEV_HEIGHTS = {9: 72.66066, 17: 10558.145}
 CHEBYSHEV_BOUNDS = {9: 2.0**9, 17: 2.0**18}
 
 
-def linear_equations(x: Floats) -> Floats:
-    """The sum of the absolute residuals. The only solution is all ones."""
+def equation_residuals(x: Floats) -> Floats:
+    """(n, 10). The only solution is all ones."""
     # Not a matrix product, whose rounding would depend on the size of the batch.
-    residuals = (x[:, None, :] * _MATRIX).sum(axis=2) - _RIGHT_SIDE
-    return np.asarray(np.abs(residuals).sum(axis=1))
+    return np.asarray((x[:, None, :] * _MATRIX).sum(axis=2) - _RIGHT_SIDE)
+
+
+def linear_equations(x: Floats) -> Floats:
+    return np.asarray(np.abs(equation_residuals(x)).sum(axis=1))
+
+
+def equation_outputs(loss: Literal["squares", "absolute"] = "absolute") -> dict[str, Output]:
+    return {"residuals": Output(fit=[0.0] * len(_RIGHT_SIDE), loss=loss)}
+
+
+def chebyshev_values(x: Floats) -> dict[str, Floats]:
+    """A polynomial on [-1, 1] and at ±1.2. `x` holds the coefficients, highest power first."""
+    steps = 32 * x.shape[1]
+    inside = _polynomial(x, -1 + 2 * np.arange(steps + 1) / steps)
+    return {"inside": inside, "ends": _polynomial(x, np.array([-1.2, 1.2]))}
 
 
 def chebyshev(x: Floats) -> Floats:
-    """How far a polynomial leaves [-1, 1] on that interval, and falls short of T at ±1.2.
-
-    The form of Price, Storn and Lampinen (2005). `x` holds the coefficients, highest power first.
-    """
-    steps = 32 * x.shape[1]
-    inside = _polynomial(x, -1 + 2 * np.arange(steps + 1) / steps)
-    ends = _polynomial(x, np.array([-1.2, 1.2]))
-    excess = np.maximum(np.abs(inside) - 1, 0)
-    shortfall = np.maximum(CHEBYSHEV_HEIGHTS[x.shape[1]] - ends, 0)
+    """How far it leaves [-1, 1], and falls short of T at the ends (Price, Storn, Lampinen 2005)."""
+    values = chebyshev_values(x)
+    excess = np.maximum(np.abs(values["inside"]) - 1, 0)
+    shortfall = np.maximum(CHEBYSHEV_HEIGHTS[x.shape[1]] - values["ends"], 0)
     return np.asarray((excess**2).sum(axis=1) + (shortfall**2).sum(axis=1))
+
+
+def chebyshev_outputs(dimension: int) -> dict[str, Output]:
+    """The same problem as limits alone."""
+    return {
+        "inside": Output(min=-1, max=1, size=32 * dimension + 1),
+        "ends": Output(min=CHEBYSHEV_HEIGHTS[dimension], size=2),
+    }
 
 
 def _polynomial(coefficients: Floats, t: Floats) -> Floats:

@@ -13,7 +13,9 @@ BOX = [(-1.3, 2), (-1, 2.4)]
 
 
 def test_scipys_own_cases(request):
-    words = "-o addopts= -p tests.client.interop.scipy_cases -p no:cacheprovider -q -W ignore --pyargs"
+    words = (
+        "-o addopts= -p tests.client.interop.scipy_cases -p no:cacheprovider -q -W ignore --pyargs"
+    )
     module = "scipy.optimize.tests.test__differential_evolution"
     command = [sys.executable, "-m", "pytest", *words.split(), module]
     done = subprocess.run(

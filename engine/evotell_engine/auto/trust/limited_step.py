@@ -22,6 +22,8 @@ MOST_OVERSHOOT = 0.01  # of the radius
 NARROW = 1e-3  # of the radius: a band like this is an equality
 _MET = 1e-4  # of the radius
 _ROUNDS = 4
+_MOST_AT_ONCE = 100_000  # limits times coordinates
+_MARGIN_SHARES = (0, 1e-10, 1e-8, 1e-6, 1e-4, 1e-2, 1)
 
 
 class Scales(NamedTuple):
@@ -59,6 +61,8 @@ class LimitedStep:
         low, high = bounds.low / self._radius, bounds.high / self._radius
         v = np.clip(self._origin if start is None else start / self._radius, low, high)
         rows, most = np.empty(0, np.int64), 6 * len(v) + 30
+        if most < len(self._shifts) <= _MOST_AT_ONCE // len(v) and not self._equal.any():
+            v = self._onto_all(v, low, high)
         for _ in range(_ROUNDS):
             distances = self._distances(self._all, slice(None), v)
             distances[self._mirrors], distances[self._equal] = -np.inf, np.inf
@@ -73,6 +77,30 @@ class LimitedStep:
             )
             v = self._solve(rows, bounds, low, high, v)
         return np.asarray(v * self._radius)
+
+    def _onto_all(self, v: Floats, low: Floats, high: Floats) -> Floats:
+        """Many limits on one curve can leave a sliver, thinner than the margin and ill-conditioned.
+
+        So distance is measured by the change of the outputs, and the margin narrows until it fits.
+        """
+        free = low < high
+        bare = self._distances(self._all, slice(None), v) - self._shifts
+        if bare.max() <= 0 or not free.any():
+            return v
+        slopes = self._all.slopes(v * self._radius)[:, free] / self._scales.limits[:, None]
+        _, spreads, axes = np.linalg.svd(slopes, full_matrices=False)
+        basis = axes.T / np.maximum(spreads, 1e-9 * spreads[0] + 1e-100)
+        normals, box = np.vstack([slopes @ basis, basis, -basis]), np.append(high - v, v - low)
+        found = None
+        for share in _MARGIN_SHARES:
+            room = np.append(-bare - share * self._shifts, box[np.tile(free, 2)])
+            if (step := least_distance(normals, room)) is None:
+                break
+            found = share, basis @ step
+        if found:
+            self._shifts, v = self._shifts * found[0], v.copy()
+            v[free] += found[1]
+        return np.clip(v, low, high)
 
     def _distances(self, model: Model, rows: Ints | slice, v: Floats) -> Floats:
         unit = self._scales.limits[rows] * self._radius

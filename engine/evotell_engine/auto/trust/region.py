@@ -85,7 +85,9 @@ class TrustRegion(Stateful, Searcher):
             self.outputs = fit.outputs[0]
         if known and len(lengths) > 2 * dimension:
             self.radius = float(np.clip(np.sort(lengths)[2 * dimension], 1e-6, FIRST_RADIUS))
-        near = fit.offsets[lengths < (5 if known else 1.5) * self.radius]
+        near = fit.offsets[
+            lengths < (5 if known else 1.5 if self._columns.scalar else 99) * self.radius
+        ]
         evaluate = self.context.noisy or not (known or there)
         self._opening.plan(near, self.radius, start=evaluate, choices=choices)
         return self
