@@ -1,5 +1,6 @@
 """The models about one centre, and the steps that they suggest."""
 
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -12,7 +13,7 @@ from evotell_engine.auto.trust.frame import Frame
 from evotell_engine.auto.trust.geometry import least_covered, separating_plane
 from evotell_engine.auto.trust.limited_step import LimitedStep
 from evotell_engine.auto.trust.merit import Merit
-from evotell_engine.auto.trust.model import Model
+from evotell_engine.auto.trust.model import HIGHER, Model
 from evotell_engine.auto.trust.objective import Objective
 from evotell_engine.auto.trust.samples import Samples
 
@@ -35,10 +36,11 @@ class LocalFit:
         radius: float,
         *,
         regress: bool = False,
+        weights: Sequence[float] = HIGHER,
     ) -> None:
         self.frame, self.centre, self.axes, self.columns = frame, centre, axes, samples.columns
         self.whitening, self.radius = np.asarray(np.linalg.inv(axes), float), radius
-        self._within = 1.5 * radius * regress
+        self._weights, self._within = weights, 1.5 * radius * regress
         alike = frame.alike(centre, samples.points)
         offsets, outputs = frame.offsets(centre, samples.points[alike]), samples.outputs[alike]
         self.tried, self._failed = offsets, np.isnan(outputs[:, 0])
@@ -73,7 +75,9 @@ class LocalFit:
             )
             kept = ~np.triu(close, 1).any(axis=0)
             offsets, outputs = offsets[kept], outputs[kept]
-        return Model(offsets, outputs, self.whitening, self.columns, noisy=noisy)
+        return Model(
+            offsets, outputs, self.whitening, self.columns, noisy=noisy, weights=self._weights
+        )
 
     @cached_property
     def objective(self) -> Objective:

@@ -5,6 +5,7 @@ model is linear, and each further point sharpens it. How much weight the higher 
 noise how much of each result is noise, is chosen for each output by restricted likelihood.
 """
 
+from collections.abc import Sequence
 from copy import copy
 
 import numpy as np
@@ -30,8 +31,16 @@ class Model:
     _higher: Floats
 
     def __init__(
-        self, offsets: Floats, outputs: Floats, whitening: Floats, columns: Columns, *, noisy: bool
+        self,
+        offsets: Floats,
+        outputs: Floats,
+        whitening: Floats,
+        columns: Columns,
+        *,
+        noisy: bool,
+        weights: Sequence[float] = HIGHER,
     ) -> None:
+        """`weights` are the candidates for the higher terms."""
         count, self.dimension = offsets.shape
         whitened = offsets @ whitening.T
         unit = max(float(np.median(np.linalg.norm(whitened, axis=1))), 1e-100)
@@ -47,7 +56,7 @@ class Model:
             which, origins, signs = which[:0], origins[:0], signs[:0]
         logs = np.log(signs * (outputs[:, which] - origins))
         scales = np.hstack([outputs, logs])
-        deviances = self._fit(trend, scales - scales[0], freedom, noisy)
+        deviances = self._fit(trend, scales - scales[0], freedom, noisy, weights)
         self._trend[0] += scales[0]
         self._trend[-1] *= bowl
         self._origins, self._signs = (np.append(np.zeros(width), part) for part in (origins, signs))
@@ -57,6 +66,10 @@ class Model:
             if deviances[candidate] < deviances[chosen[column]]:
                 chosen[column] = candidate
         self._keep(chosen if len(which) else slice(None))
+
+    @property
+    def chosen_weights(self) -> list[float]:
+        return sorted(set(self._higher.tolist()))
 
     def select(self, columns: Ints | slice) -> "Model":
         part = copy(self)
@@ -123,20 +136,22 @@ class Model:
             slopes = slopes + kernel + 2 * self._trend[-1][:, None] * u
         return np.asarray(slopes @ self._whitening)
 
-    def _fit(self, trend: Floats, outputs: Floats, freedom: int, noisy: bool) -> Floats:
+    def _fit(
+        self, trend: Floats, outputs: Floats, freedom: int, noisy: bool, choices: Sequence[float]
+    ) -> Floats:
         """Returns each output's deviance."""
         (count, terms), width = trend.shape, outputs.shape[1]
         self._weights, self._trend = np.zeros((count, width)), np.zeros((terms, width))
         self._higher, self.noise, best = np.zeros(width), np.zeros(width), np.full(width, np.inf)
         products = self._points @ self._points.T
         squares, second = products.diagonal(), products**2
-        third = second * products + np.diag(REMAINDER * squares**3)
-        fourth = second**2 + np.diag(REMAINDER * squares**4)
+        diagonal = np.diag_indices(count)
         flaws = NOISY if noisy else EXACT
-        for higher in HIGHER if freedom > 2 else HIGHER[1:2]:
-            smooth = second + higher * third + higher**2 * fourth
+        for higher in choices if freedom > 2 else HIGHER[1:2]:
+            kernel = second * (1 + higher * (products + higher * second))
+            smooth = kernel[diagonal] + REMAINDER * higher * squares**3 * (1 + higher * squares)
             for rough, white in flaws if freedom > 2 else flaws[:1]:
-                kernel = smooth + np.diag((rough + 1e-13) * squares**2 + white + 1e-24)
+                kernel[diagonal] = smooth + (rough + 1e-13) * squares**2 + white + 1e-24
                 weights, coefficients, sizes, log_determinant = _solved(kernel, trend, outputs)
                 deviances = freedom * np.log(sizes) + log_determinant
                 won = deviances < best
@@ -165,7 +180,8 @@ def _solved(kernel: Floats, trend: Floats, outputs: Floats) -> tuple[Floats, Flo
         -1e-15 * np.eye(terms),
     )
     right[:count] = outputs * rows[:, None]
-    factors, _, solution, singular = dgesv(system, right)
+    # It is symmetric, and its transpose has the layout that LAPACK need not copy.
+    factors, _, solution, singular = dgesv(system.T, right, overwrite_a=True)
     logs = np.log(np.abs(factors.diagonal())).sum() - 2 * (
         np.log(rows).sum() + np.log(columns).sum()
     )

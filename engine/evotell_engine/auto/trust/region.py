@@ -19,6 +19,7 @@ from evotell_engine.auto.trust.geometry import reshaped
 from evotell_engine.auto.trust.in_flight import InFlight
 from evotell_engine.auto.trust.local_fit import LocalFit
 from evotell_engine.auto.trust.merit import Merit
+from evotell_engine.auto.trust.model import HIGHER
 from evotell_engine.auto.trust.noise import NoiseTest
 from evotell_engine.auto.trust.opening import Opening
 from evotell_engine.auto.trust.progress import Progress
@@ -31,6 +32,8 @@ POISED = 0.3  # the least cover of every direction
 TURN = 0.3  # of the way to the Hessian's axes, at each step
 OTHER_RADII = (0.4, 2.5)
 SAME = 2e-11
+# With this many samples, the models' weights have settled, and are chosen anew only now and then.
+SETTLED, REFIT = 45, 4
 
 
 class Move(IntEnum):
@@ -68,6 +71,7 @@ class TrustRegion(Stateful, Searcher):
     idle: int = field(init=False, default=0)  # times in a row that the models saw no gain
     trifles: int = field(init=False, default=0)  # steps in a row that were not worth it
     finished: bool = field(init=False, default=False)
+    weights: list[float] = field(init=False, default_factory=lambda: list(HIGHER))
 
     def __post_init__(self) -> None:
         self.axes, self._columns = np.eye(self.frame.dimension), self.samples.columns
@@ -147,10 +151,17 @@ class TrustRegion(Stateful, Searcher):
             "noise": self._noise,
         }
 
+    @property
+    def _chooses_weights(self) -> bool:
+        count = self.samples.count
+        return count < SETTLED or count % REFIT == 0 or self.frame.dimension < 8
+
     def _local_fit(self) -> LocalFit:
         key = self.samples.count, self.moves, self.radius
         if self._fit is None or self._fit[0] != key or self._fit[1].axes is not self.axes:
-            self._fit = key, LocalFit(self.samples, self.frame, self.point, self.axes, self.radius)
+            place = self.point, self.axes, self.radius
+            weights = HIGHER if self._chooses_weights else self.weights
+            self._fit = key, LocalFit(self.samples, self.frame, *place, weights=weights)
         return self._fit[1]
 
     def _opening_points(self, limit: int) -> list[Proposal]:
@@ -200,6 +211,8 @@ class TrustRegion(Stateful, Searcher):
         if self._columns.limited:
             merit.note_slopes(fit.slope_lengths(), self.outputs)
         proposal = self._useful(fit, fit.steps(self.radius, merit, learn=True), Move.STEP)
+        if self._chooses_weights:
+            self.weights = fit.model.chosen_weights
         probes, cover = fit.gap(self.radius, fit.origin, planned)
         probe = self._better_probe(fit, probes) if cover < POISED else None
         self.poor, self.stepped_at, self.spares = probe is not None, self.samples.count, 0
