@@ -116,3 +116,15 @@ def test_a_synchronous_batch_has_the_size_asked_for():
         run.tell(serials := run.ask())
         assert len(serials) == 8
     assert run.volume() > 0.95 * CONVEX_VOLUME
+
+
+def test_a_restart_finds_what_a_local_front_hides():
+    def function(points):
+        """The centre lies in a basin whose front is 1 above the other's."""
+        near, far = (((points[:, 1:] - at) ** 2).sum(axis=1) for at in (0.55, 0.1))
+        distance = np.minimum(1 + near, 20 * far)
+        return np.column_stack([points[:, 0], 1 - points[:, 0] + distance])
+
+    run = Trials(function, 700).finish(reload=True)
+    assert run.front.sum(axis=1).max() < 1.5
+    np.testing.assert_array_equal(run.points, Trials(function, 700).finish().points)

@@ -9,7 +9,7 @@ from evotell_engine.de.parts.dominance import OBJECTIVES
 from evotell_engine.de.parts.mutation import Pool
 from evotell_engine.de.parts.pareto_selection import ByDominance
 from evotell_engine.de.parts.repair import Midpoint, Redraw
-from evotell_engine.de.variant import Variant
+from evotell_engine.de.variant import Variant, fitted
 from evotell_engine.de.variants.classic import DE
 from evotell_engine.de.variants.shared import constant
 from evotell_engine.options import PROBABILITY, Option, Rule, Settings, integer, number
@@ -49,6 +49,10 @@ def _rate(s: Settings, usual: float) -> ParameterControl:
     return Fixed("cr", s["cr"])
 
 
+def _subproblems(s: Settings) -> int:
+    return fitted(min(max(s["budget"] // 50, 20), 100), s["dimension"])
+
+
 def _rate_option(usual: float) -> Option:
     text = f"{usual:g}, or {DE.options['cr'].default} with one objective"
     return DE.options["cr"].at(Rule(text, lambda settings: None))
@@ -69,7 +73,8 @@ MOEAD_DE = Variant(
     "Li and Zhang 2009",
     moead_de,
     {
-        "population": constant(100),
+        # The paper sets it for each problem. A large one cannot converge on a small budget.
+        "population": constant(100).at(Rule("budget / 50, from 20 to 100", _subproblems)),
         "f": DE.options["f"],
         "cr": _rate_option(1.0),
         "neighbours": Option("Members with the nearest weightings (T).", 20, integer(3, 100)),
