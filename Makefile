@@ -5,13 +5,17 @@ BIN := $(VENV)/bin
 # The tests start hundreds of Python processes, which should not each compile the code anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test check stubs
+.PHONY: demo test test-site check stubs
 
 demo: $(VENV)/.installed
 	$(BIN)/evotell demo
 
 test: check
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile
+
+# Beside a real Traefik, SLURM and Kubernetes API server. CONTRIBUTING.md says how to get them.
+test-site: $(VENV)/.installed-dev
+	CI=true $(BIN)/pytest tests/site
 
 check: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
@@ -20,8 +24,11 @@ check: $(VENV)/.installed-dev
 	$(BIN)/lint-imports
 	$(BIN)/buf lint proto
 
-stubs: $(VENV)/.installed-dev
-	$(BIN)/python proto/generate.py
+# Stubs refuse a runtime older than their generator, so the oldest that is supported writes them.
+stubs:
+	$(PYTHON) -m venv $(VENV)/stubs
+	$(VENV)/stubs/bin/pip install --quiet --disable-pip-version-check grpcio-tools==1.71.0
+	$(VENV)/stubs/bin/python proto/generate.py
 
 $(BIN)/pip:
 	$(PYTHON) -m venv $(VENV)

@@ -39,6 +39,10 @@ COMMANDS = {
     "restore": "read studies from such a file",
     "algorithms": "list the algorithms, or show one with its options",
 }
+_ONLY_THE_CLIENT = (
+    "this needs the whole of evotell, and only its client is installed: give the --address of a "
+    "service, or install the whole"
+)
 
 
 class Parser(argparse.ArgumentParser):
@@ -59,6 +63,13 @@ def main(argv: Sequence[str] | None = None) -> int:
     except Error as error:
         print("evotell:", *map(printable, str(error).splitlines()), file=sys.stderr)
         return arguments.exit_if_unavailable if isinstance(error, Unavailable) else exits.ERROR
+    except ModuleNotFoundError as error:
+        from evotell.installation import needs_the_whole
+
+        if not needs_the_whole(error):
+            raise
+        print(f"evotell: {_ONLY_THE_CLIENT} (it lacks {error.name})", file=sys.stderr)
+        return exits.ERROR
     except KeyboardInterrupt:
         return exits.INTERRUPTED
     except BrokenPipeError:
@@ -71,9 +82,9 @@ def _parser(chosen: str) -> Parser:
     parser = Parser(prog="evotell", description="Optimization as a service.", epilog=exits.HELP)
     parser.formatter_class = argparse.RawDescriptionHelpFormatter
     if chosen not in COMMANDS:
-        from importlib.metadata import version
+        from evotell.installation import version
 
-        parser.add_argument("--version", action="version", version=f"evotell {version('evotell')}")
+        parser.add_argument("--version", action="version", version=f"evotell {version()}")
     commands = parser.add_subparsers(metavar="COMMAND", required=True)
     for name, summary in COMMANDS.items():
         command = commands.add_parser(name, help=summary, allow_abbrev=False)

@@ -88,7 +88,7 @@ def _load(name: str) -> Any:
     if name == "problems":
         return import_module("evotell.problems")
     if name == "__version__":
-        return import_module("importlib.metadata").version("evotell")
+        return import_module("evotell.installation").version()
     if name not in _HOMES:
         raise AttributeError(f"module 'evotell' has no attribute {name!r}")
     globals()[name] = getattr(import_module(_HOMES[name]), name)

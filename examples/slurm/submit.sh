@@ -6,13 +6,15 @@ cd "$(dirname "$0")"
 mode=${1-}
 
 run_array() {
-  local size=$(($(wc -l <batch.tsv)))
+  local size=$(($(wc -l <batch.tsv))) job=
   if [[ $mode == --local ]]; then
     for task in $(seq "$size"); do SLURM_ARRAY_TASK_ID=$task bash task.sh batch.tsv; done
   else
-    # A task that dies without telling is no reason to stop: its lease ends.
-    sbatch --wait --array="1-$size" task.sh batch.tsv || echo "some tasks failed" >&2
+    job=$(sbatch --parsable --wait --array="1-$size" task.sh batch.tsv) || true
   fi
+  # What no task has told goes to the next array, such as a trial whose task was cancelled.
+  cut -f1 batch.tsv | xargs evotell release nozzle >/dev/null || true
+  [[ $job || $mode == --local ]] || { echo "stopping, since sbatch refused the job" >&2; exit 1; }
 }
 
 evotell create study.toml

@@ -1,12 +1,9 @@
-import datetime
-
 from google.protobuf import timestamp_pb2 as _timestamp_pb2
 from google.protobuf.internal import containers as _containers
 from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
-from collections.abc import Iterable as _Iterable, Mapping as _Mapping
-from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
+from typing import ClassVar as _ClassVar, Iterable as _Iterable, Mapping as _Mapping, Optional as _Optional, Union as _Union
 
 DESCRIPTOR: _descriptor.FileDescriptor
 
@@ -122,7 +119,7 @@ class Value(_message.Message):
     text: str
     boolean: bool
     list: ValueList
-    def __init__(self, real: _Optional[float] = ..., integer: _Optional[int] = ..., text: _Optional[str] = ..., boolean: _Optional[bool] = ..., list: _Optional[_Union[ValueList, _Mapping]] = ...) -> None: ...
+    def __init__(self, real: _Optional[float] = ..., integer: _Optional[int] = ..., text: _Optional[str] = ..., boolean: bool = ..., list: _Optional[_Union[ValueList, _Mapping]] = ...) -> None: ...
 
 class ValueList(_message.Message):
     __slots__ = ("values",)
@@ -142,7 +139,7 @@ class Parameter(_message.Message):
         high: float
         log: bool
         step: float
-        def __init__(self, low: _Optional[float] = ..., high: _Optional[float] = ..., log: _Optional[bool] = ..., step: _Optional[float] = ...) -> None: ...
+        def __init__(self, low: _Optional[float] = ..., high: _Optional[float] = ..., log: bool = ..., step: _Optional[float] = ...) -> None: ...
     class Integer(_message.Message):
         __slots__ = ("low", "high", "log", "step")
         LOW_FIELD_NUMBER: _ClassVar[int]
@@ -153,7 +150,7 @@ class Parameter(_message.Message):
         high: int
         log: bool
         step: int
-        def __init__(self, low: _Optional[int] = ..., high: _Optional[int] = ..., log: _Optional[bool] = ..., step: _Optional[int] = ...) -> None: ...
+        def __init__(self, low: _Optional[int] = ..., high: _Optional[int] = ..., log: bool = ..., step: _Optional[int] = ...) -> None: ...
     class Categorical(_message.Message):
         __slots__ = ("choices",)
         CHOICES_FIELD_NUMBER: _ClassVar[int]
@@ -207,7 +204,7 @@ class Output(_message.Message):
         number: float
         vector: Numbers
         omitted: bool
-        def __init__(self, number: _Optional[float] = ..., vector: _Optional[_Union[Numbers, _Mapping]] = ..., omitted: _Optional[bool] = ...) -> None: ...
+        def __init__(self, number: _Optional[float] = ..., vector: _Optional[_Union[Numbers, _Mapping]] = ..., omitted: bool = ...) -> None: ...
     NAME_FIELD_NUMBER: _ClassVar[int]
     GOAL_FIELD_NUMBER: _ClassVar[int]
     MIN_FIELD_NUMBER: _ClassVar[int]
@@ -236,7 +233,7 @@ class Output(_message.Message):
     loss: Loss
     formula: str
     at: Output.Setting
-    def __init__(self, name: _Optional[str] = ..., goal: _Optional[_Union[Goal, str]] = ..., min: _Optional[_Union[Output.Setting, _Mapping]] = ..., max: _Optional[_Union[Output.Setting, _Mapping]] = ..., equals: _Optional[_Union[Output.Setting, _Mapping]] = ..., tolerance: _Optional[_Union[Output.Setting, _Mapping]] = ..., scale: _Optional[_Union[Output.Setting, _Mapping]] = ..., size: _Optional[int] = ..., fit: _Optional[_Union[Output.Setting, _Mapping]] = ..., sigma: _Optional[_Union[Output.Setting, _Mapping]] = ..., log: _Optional[bool] = ..., loss: _Optional[_Union[Loss, str]] = ..., formula: _Optional[str] = ..., at: _Optional[_Union[Output.Setting, _Mapping]] = ...) -> None: ...
+    def __init__(self, name: _Optional[str] = ..., goal: _Optional[_Union[Goal, str]] = ..., min: _Optional[_Union[Output.Setting, _Mapping]] = ..., max: _Optional[_Union[Output.Setting, _Mapping]] = ..., equals: _Optional[_Union[Output.Setting, _Mapping]] = ..., tolerance: _Optional[_Union[Output.Setting, _Mapping]] = ..., scale: _Optional[_Union[Output.Setting, _Mapping]] = ..., size: _Optional[int] = ..., fit: _Optional[_Union[Output.Setting, _Mapping]] = ..., sigma: _Optional[_Union[Output.Setting, _Mapping]] = ..., log: bool = ..., loss: _Optional[_Union[Loss, str]] = ..., formula: _Optional[str] = ..., at: _Optional[_Union[Output.Setting, _Mapping]] = ...) -> None: ...
 
 class Definition(_message.Message):
     __slots__ = ("parameters", "positional", "budget", "algorithm", "options", "seed", "maximize", "target", "synchronous", "constraints", "noisy", "lease_seconds", "outputs", "rules", "digits", "patience")
@@ -279,7 +276,7 @@ class Definition(_message.Message):
     rules: _containers.RepeatedScalarFieldContainer[str]
     digits: int
     patience: int
-    def __init__(self, parameters: _Optional[_Iterable[_Union[Parameter, _Mapping]]] = ..., positional: _Optional[bool] = ..., budget: _Optional[int] = ..., algorithm: _Optional[str] = ..., options: _Optional[_Mapping[str, Value]] = ..., seed: _Optional[int] = ..., maximize: _Optional[bool] = ..., target: _Optional[float] = ..., synchronous: _Optional[bool] = ..., constraints: _Optional[int] = ..., noisy: _Optional[bool] = ..., lease_seconds: _Optional[float] = ..., outputs: _Optional[_Iterable[_Union[Output, _Mapping]]] = ..., rules: _Optional[_Iterable[str]] = ..., digits: _Optional[int] = ..., patience: _Optional[int] = ...) -> None: ...
+    def __init__(self, parameters: _Optional[_Iterable[_Union[Parameter, _Mapping]]] = ..., positional: bool = ..., budget: _Optional[int] = ..., algorithm: _Optional[str] = ..., options: _Optional[_Mapping[str, Value]] = ..., seed: _Optional[int] = ..., maximize: bool = ..., target: _Optional[float] = ..., synchronous: bool = ..., constraints: _Optional[int] = ..., noisy: bool = ..., lease_seconds: _Optional[float] = ..., outputs: _Optional[_Iterable[_Union[Output, _Mapping]]] = ..., rules: _Optional[_Iterable[str]] = ..., digits: _Optional[int] = ..., patience: _Optional[int] = ...) -> None: ...
 
 class Margin(_message.Message):
     __slots__ = ("output", "element", "value", "relation", "limit", "tolerance", "margin", "binds")
@@ -299,7 +296,7 @@ class Margin(_message.Message):
     tolerance: float
     margin: float
     binds: bool
-    def __init__(self, output: _Optional[str] = ..., element: _Optional[int] = ..., value: _Optional[float] = ..., relation: _Optional[str] = ..., limit: _Optional[float] = ..., tolerance: _Optional[float] = ..., margin: _Optional[float] = ..., binds: _Optional[bool] = ...) -> None: ...
+    def __init__(self, output: _Optional[str] = ..., element: _Optional[int] = ..., value: _Optional[float] = ..., relation: _Optional[str] = ..., limit: _Optional[float] = ..., tolerance: _Optional[float] = ..., margin: _Optional[float] = ..., binds: bool = ...) -> None: ...
 
 class Front(_message.Message):
     __slots__ = ("size", "extremes", "least_violation")
@@ -339,7 +336,7 @@ class Recommendation(_message.Message):
     x: _containers.RepeatedScalarFieldContainer[float]
     params: _containers.MessageMap[str, Value]
     estimated: bool
-    def __init__(self, x: _Optional[_Iterable[float]] = ..., params: _Optional[_Mapping[str, Value]] = ..., estimated: _Optional[bool] = ...) -> None: ...
+    def __init__(self, x: _Optional[_Iterable[float]] = ..., params: _Optional[_Mapping[str, Value]] = ..., estimated: bool = ...) -> None: ...
 
 class Status(_message.Message):
     __slots__ = ("state", "finish_reason", "error", "budget", "evaluations", "failed", "running", "waiting", "imported", "best", "create_time", "result_time", "adaptation", "margins", "front", "recommendation", "warning")
@@ -384,7 +381,7 @@ class Status(_message.Message):
     front: Front
     recommendation: Recommendation
     warning: str
-    def __init__(self, state: _Optional[_Union[StudyState, str]] = ..., finish_reason: _Optional[_Union[FinishReason, str]] = ..., error: _Optional[str] = ..., budget: _Optional[int] = ..., evaluations: _Optional[int] = ..., failed: _Optional[int] = ..., running: _Optional[int] = ..., waiting: _Optional[int] = ..., imported: _Optional[int] = ..., best: _Optional[_Union[Trial, _Mapping]] = ..., create_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., result_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., adaptation: _Optional[_Mapping[str, float]] = ..., margins: _Optional[_Iterable[_Union[Margin, _Mapping]]] = ..., front: _Optional[_Union[Front, _Mapping]] = ..., recommendation: _Optional[_Union[Recommendation, _Mapping]] = ..., warning: _Optional[str] = ...) -> None: ...
+    def __init__(self, state: _Optional[_Union[StudyState, str]] = ..., finish_reason: _Optional[_Union[FinishReason, str]] = ..., error: _Optional[str] = ..., budget: _Optional[int] = ..., evaluations: _Optional[int] = ..., failed: _Optional[int] = ..., running: _Optional[int] = ..., waiting: _Optional[int] = ..., imported: _Optional[int] = ..., best: _Optional[_Union[Trial, _Mapping]] = ..., create_time: _Optional[_Union[_timestamp_pb2.Timestamp, _Mapping]] = ..., result_time: _Optional[_Union[_timestamp_pb2.Timestamp, _Mapping]] = ..., adaptation: _Optional[_Mapping[str, float]] = ..., margins: _Optional[_Iterable[_Union[Margin, _Mapping]]] = ..., front: _Optional[_Union[Front, _Mapping]] = ..., recommendation: _Optional[_Union[Recommendation, _Mapping]] = ..., warning: _Optional[str] = ...) -> None: ...
 
 class Study(_message.Message):
     __slots__ = ("name", "uid", "definition", "status", "protocol")
@@ -447,7 +444,7 @@ class Trial(_message.Message):
     feasible: bool
     violation: float
     withdrawn: bool
-    def __init__(self, id: _Optional[str] = ..., attempt: _Optional[int] = ..., x: _Optional[_Iterable[float]] = ..., params: _Optional[_Mapping[str, Value]] = ..., state: _Optional[_Union[TrialState, str]] = ..., value: _Optional[float] = ..., constraints: _Optional[_Iterable[float]] = ..., reason: _Optional[str] = ..., number: _Optional[int] = ..., origin: _Optional[_Union[Origin, str]] = ..., evaluator: _Optional[str] = ..., start_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., finish_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., outputs: _Optional[_Union[Outputs, _Mapping]] = ..., vectors_omitted: _Optional[bool] = ..., objectives: _Optional[_Iterable[float]] = ..., feasible: _Optional[bool] = ..., violation: _Optional[float] = ..., withdrawn: _Optional[bool] = ...) -> None: ...
+    def __init__(self, id: _Optional[str] = ..., attempt: _Optional[int] = ..., x: _Optional[_Iterable[float]] = ..., params: _Optional[_Mapping[str, Value]] = ..., state: _Optional[_Union[TrialState, str]] = ..., value: _Optional[float] = ..., constraints: _Optional[_Iterable[float]] = ..., reason: _Optional[str] = ..., number: _Optional[int] = ..., origin: _Optional[_Union[Origin, str]] = ..., evaluator: _Optional[str] = ..., start_time: _Optional[_Union[_timestamp_pb2.Timestamp, _Mapping]] = ..., finish_time: _Optional[_Union[_timestamp_pb2.Timestamp, _Mapping]] = ..., outputs: _Optional[_Union[Outputs, _Mapping]] = ..., vectors_omitted: bool = ..., objectives: _Optional[_Iterable[float]] = ..., feasible: bool = ..., violation: _Optional[float] = ..., withdrawn: bool = ...) -> None: ...
 
 class RequestKey(_message.Message):
     __slots__ = ("id", "sequence")
@@ -473,7 +470,7 @@ class Result(_message.Message):
         RETRY_FIELD_NUMBER: _ClassVar[int]
         reason: str
         retry: bool
-        def __init__(self, reason: _Optional[str] = ..., retry: _Optional[bool] = ...) -> None: ...
+        def __init__(self, reason: _Optional[str] = ..., retry: bool = ...) -> None: ...
     TRIAL_ID_FIELD_NUMBER: _ClassVar[int]
     ATTEMPT_FIELD_NUMBER: _ClassVar[int]
     VALUE_FIELD_NUMBER: _ClassVar[int]
@@ -516,7 +513,7 @@ class CreateStudyResponse(_message.Message):
     CREATED_FIELD_NUMBER: _ClassVar[int]
     study: Study
     created: bool
-    def __init__(self, study: _Optional[_Union[Study, _Mapping]] = ..., created: _Optional[bool] = ...) -> None: ...
+    def __init__(self, study: _Optional[_Union[Study, _Mapping]] = ..., created: bool = ...) -> None: ...
 
 class GetStudyRequest(_message.Message):
     __slots__ = ("study", "uid", "with_params", "protocol", "status_only")
@@ -530,7 +527,7 @@ class GetStudyRequest(_message.Message):
     with_params: bool
     protocol: int
     status_only: bool
-    def __init__(self, study: _Optional[str] = ..., uid: _Optional[str] = ..., with_params: _Optional[bool] = ..., protocol: _Optional[int] = ..., status_only: _Optional[bool] = ...) -> None: ...
+    def __init__(self, study: _Optional[str] = ..., uid: _Optional[str] = ..., with_params: bool = ..., protocol: _Optional[int] = ..., status_only: bool = ...) -> None: ...
 
 class GetStudyResponse(_message.Message):
     __slots__ = ("study",)
@@ -663,7 +660,7 @@ class AskRequest(_message.Message):
     results: _containers.RepeatedCompositeFieldContainer[Result]
     request_key: RequestKey
     protocol: int
-    def __init__(self, study: _Optional[str] = ..., uid: _Optional[str] = ..., count: _Optional[int] = ..., wait_seconds: _Optional[float] = ..., lease_seconds: _Optional[float] = ..., evaluator: _Optional[str] = ..., with_params: _Optional[bool] = ..., results: _Optional[_Iterable[_Union[Result, _Mapping]]] = ..., request_key: _Optional[_Union[RequestKey, _Mapping]] = ..., protocol: _Optional[int] = ...) -> None: ...
+    def __init__(self, study: _Optional[str] = ..., uid: _Optional[str] = ..., count: _Optional[int] = ..., wait_seconds: _Optional[float] = ..., lease_seconds: _Optional[float] = ..., evaluator: _Optional[str] = ..., with_params: bool = ..., results: _Optional[_Iterable[_Union[Result, _Mapping]]] = ..., request_key: _Optional[_Union[RequestKey, _Mapping]] = ..., protocol: _Optional[int] = ...) -> None: ...
 
 class AskResponse(_message.Message):
     __slots__ = ("availability", "trials", "lease_seconds", "receipts", "paused")
@@ -677,7 +674,7 @@ class AskResponse(_message.Message):
     lease_seconds: float
     receipts: _containers.RepeatedCompositeFieldContainer[Receipt]
     paused: bool
-    def __init__(self, availability: _Optional[_Union[Availability, str]] = ..., trials: _Optional[_Iterable[_Union[Trial, _Mapping]]] = ..., lease_seconds: _Optional[float] = ..., receipts: _Optional[_Iterable[_Union[Receipt, _Mapping]]] = ..., paused: _Optional[bool] = ...) -> None: ...
+    def __init__(self, availability: _Optional[_Union[Availability, str]] = ..., trials: _Optional[_Iterable[_Union[Trial, _Mapping]]] = ..., lease_seconds: _Optional[float] = ..., receipts: _Optional[_Iterable[_Union[Receipt, _Mapping]]] = ..., paused: bool = ...) -> None: ...
 
 class TellRequest(_message.Message):
     __slots__ = ("study", "uid", "results", "evaluator", "request_key")
@@ -729,7 +726,7 @@ class ReleaseLeasesRequest(_message.Message):
     leases: _containers.RepeatedCompositeFieldContainer[Lease]
     all: bool
     request_key: RequestKey
-    def __init__(self, study: _Optional[str] = ..., uid: _Optional[str] = ..., leases: _Optional[_Iterable[_Union[Lease, _Mapping]]] = ..., all: _Optional[bool] = ..., request_key: _Optional[_Union[RequestKey, _Mapping]] = ...) -> None: ...
+    def __init__(self, study: _Optional[str] = ..., uid: _Optional[str] = ..., leases: _Optional[_Iterable[_Union[Lease, _Mapping]]] = ..., all: bool = ..., request_key: _Optional[_Union[RequestKey, _Mapping]] = ...) -> None: ...
 
 class ReleaseLeasesResponse(_message.Message):
     __slots__ = ("released",)
@@ -790,7 +787,7 @@ class RetryTrialsRequest(_message.Message):
     trial_ids: _containers.RepeatedScalarFieldContainer[str]
     all: bool
     request_key: RequestKey
-    def __init__(self, study: _Optional[str] = ..., uid: _Optional[str] = ..., trial_ids: _Optional[_Iterable[str]] = ..., all: _Optional[bool] = ..., request_key: _Optional[_Union[RequestKey, _Mapping]] = ...) -> None: ...
+    def __init__(self, study: _Optional[str] = ..., uid: _Optional[str] = ..., trial_ids: _Optional[_Iterable[str]] = ..., all: bool = ..., request_key: _Optional[_Union[RequestKey, _Mapping]] = ...) -> None: ...
 
 class RetryTrialsResponse(_message.Message):
     __slots__ = ("retried",)
@@ -828,7 +825,7 @@ class GetTrialRequest(_message.Message):
     uid: str
     trial_id: str
     with_params: bool
-    def __init__(self, study: _Optional[str] = ..., uid: _Optional[str] = ..., trial_id: _Optional[str] = ..., with_params: _Optional[bool] = ...) -> None: ...
+    def __init__(self, study: _Optional[str] = ..., uid: _Optional[str] = ..., trial_id: _Optional[str] = ..., with_params: bool = ...) -> None: ...
 
 class GetTrialResponse(_message.Message):
     __slots__ = ("trial",)
@@ -852,7 +849,7 @@ class ListTrialsRequest(_message.Message):
     with_params: bool
     protocol: int
     with_vectors: bool
-    def __init__(self, study: _Optional[str] = ..., uid: _Optional[str] = ..., page_size: _Optional[int] = ..., page_token: _Optional[str] = ..., with_params: _Optional[bool] = ..., protocol: _Optional[int] = ..., with_vectors: _Optional[bool] = ...) -> None: ...
+    def __init__(self, study: _Optional[str] = ..., uid: _Optional[str] = ..., page_size: _Optional[int] = ..., page_token: _Optional[str] = ..., with_params: bool = ..., protocol: _Optional[int] = ..., with_vectors: bool = ...) -> None: ...
 
 class ListTrialsResponse(_message.Message):
     __slots__ = ("trials", "next_page_token")
@@ -876,7 +873,7 @@ class ListFrontRequest(_message.Message):
     page_token: str
     with_params: bool
     with_vectors: bool
-    def __init__(self, study: _Optional[str] = ..., uid: _Optional[str] = ..., page_size: _Optional[int] = ..., page_token: _Optional[str] = ..., with_params: _Optional[bool] = ..., with_vectors: _Optional[bool] = ...) -> None: ...
+    def __init__(self, study: _Optional[str] = ..., uid: _Optional[str] = ..., page_size: _Optional[int] = ..., page_token: _Optional[str] = ..., with_params: bool = ..., with_vectors: bool = ...) -> None: ...
 
 class ListFrontResponse(_message.Message):
     __slots__ = ("trials", "next_page_token")
@@ -931,7 +928,7 @@ class RestoreStudyRequest(_message.Message):
     replace: bool
     request_key: RequestKey
     data: bytes
-    def __init__(self, study: _Optional[str] = ..., replace: _Optional[bool] = ..., request_key: _Optional[_Union[RequestKey, _Mapping]] = ..., data: _Optional[bytes] = ...) -> None: ...
+    def __init__(self, study: _Optional[str] = ..., replace: bool = ..., request_key: _Optional[_Union[RequestKey, _Mapping]] = ..., data: _Optional[bytes] = ...) -> None: ...
 
 class RestoreStudyResponse(_message.Message):
     __slots__ = ()
@@ -955,7 +952,7 @@ class Improvement(_message.Message):
     evaluations: int
     value: float
     feasible: bool
-    def __init__(self, evaluations: _Optional[int] = ..., value: _Optional[float] = ..., feasible: _Optional[bool] = ...) -> None: ...
+    def __init__(self, evaluations: _Optional[int] = ..., value: _Optional[float] = ..., feasible: bool = ...) -> None: ...
 
 class Evaluator(_message.Message):
     __slots__ = ("name", "running", "complete", "failed", "busy_share", "median_seconds", "seen_time")
@@ -973,7 +970,7 @@ class Evaluator(_message.Message):
     busy_share: float
     median_seconds: float
     seen_time: _timestamp_pb2.Timestamp
-    def __init__(self, name: _Optional[str] = ..., running: _Optional[int] = ..., complete: _Optional[int] = ..., failed: _Optional[int] = ..., busy_share: _Optional[float] = ..., median_seconds: _Optional[float] = ..., seen_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ...) -> None: ...
+    def __init__(self, name: _Optional[str] = ..., running: _Optional[int] = ..., complete: _Optional[int] = ..., failed: _Optional[int] = ..., busy_share: _Optional[float] = ..., median_seconds: _Optional[float] = ..., seen_time: _Optional[_Union[_timestamp_pb2.Timestamp, _Mapping]] = ...) -> None: ...
 
 class FailureGroup(_message.Message):
     __slots__ = ("count", "reason", "trial_number", "evaluator", "finish_time")
@@ -987,7 +984,7 @@ class FailureGroup(_message.Message):
     trial_number: int
     evaluator: str
     finish_time: _timestamp_pb2.Timestamp
-    def __init__(self, count: _Optional[int] = ..., reason: _Optional[str] = ..., trial_number: _Optional[int] = ..., evaluator: _Optional[str] = ..., finish_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ...) -> None: ...
+    def __init__(self, count: _Optional[int] = ..., reason: _Optional[str] = ..., trial_number: _Optional[int] = ..., evaluator: _Optional[str] = ..., finish_time: _Optional[_Union[_timestamp_pb2.Timestamp, _Mapping]] = ...) -> None: ...
 
 class GetOverviewResponse(_message.Message):
     __slots__ = ("study", "read_time", "trial_count", "sample", "sampled", "improvements", "adaptation", "evaluations_per_second", "seconds_left", "evaluators", "failures", "failed_sample", "front_sample")
@@ -1017,4 +1014,4 @@ class GetOverviewResponse(_message.Message):
     failures: _containers.RepeatedCompositeFieldContainer[FailureGroup]
     failed_sample: _containers.RepeatedCompositeFieldContainer[Trial]
     front_sample: _containers.RepeatedCompositeFieldContainer[Trial]
-    def __init__(self, study: _Optional[_Union[Study, _Mapping]] = ..., read_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., trial_count: _Optional[int] = ..., sample: _Optional[_Iterable[_Union[Trial, _Mapping]]] = ..., sampled: _Optional[bool] = ..., improvements: _Optional[_Iterable[_Union[Improvement, _Mapping]]] = ..., adaptation: _Optional[_Iterable[_Union[GetAdaptationResponse.Series, _Mapping]]] = ..., evaluations_per_second: _Optional[float] = ..., seconds_left: _Optional[float] = ..., evaluators: _Optional[_Iterable[_Union[Evaluator, _Mapping]]] = ..., failures: _Optional[_Iterable[_Union[FailureGroup, _Mapping]]] = ..., failed_sample: _Optional[_Iterable[_Union[Trial, _Mapping]]] = ..., front_sample: _Optional[_Iterable[_Union[Trial, _Mapping]]] = ...) -> None: ...
+    def __init__(self, study: _Optional[_Union[Study, _Mapping]] = ..., read_time: _Optional[_Union[_timestamp_pb2.Timestamp, _Mapping]] = ..., trial_count: _Optional[int] = ..., sample: _Optional[_Iterable[_Union[Trial, _Mapping]]] = ..., sampled: bool = ..., improvements: _Optional[_Iterable[_Union[Improvement, _Mapping]]] = ..., adaptation: _Optional[_Iterable[_Union[GetAdaptationResponse.Series, _Mapping]]] = ..., evaluations_per_second: _Optional[float] = ..., seconds_left: _Optional[float] = ..., evaluators: _Optional[_Iterable[_Union[Evaluator, _Mapping]]] = ..., failures: _Optional[_Iterable[_Union[FailureGroup, _Mapping]]] = ..., failed_sample: _Optional[_Iterable[_Union[Trial, _Mapping]]] = ..., front_sample: _Optional[_Iterable[_Union[Trial, _Mapping]]] = ...) -> None: ...

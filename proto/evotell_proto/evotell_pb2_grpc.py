@@ -5,7 +5,7 @@ import warnings
 
 from evotell_proto import evotell_pb2 as evotell__proto_dot_evotell__pb2
 
-GRPC_GENERATED_VERSION = '1.86.0'
+GRPC_GENERATED_VERSION = '1.71.0'
 GRPC_VERSION = grpc.__version__
 _version_not_supported = False
 
@@ -18,14 +18,14 @@ except ImportError:
 if _version_not_supported:
     raise RuntimeError(
         f'The grpc package installed is at version {GRPC_VERSION},'
-        + ' but the generated code in evotell_proto/evotell_pb2_grpc.py depends on'
+        + f' but the generated code in evotell_proto/evotell_pb2_grpc.py depends on'
         + f' grpcio>={GRPC_GENERATED_VERSION}.'
         + f' Please upgrade your grpc module to grpcio>={GRPC_GENERATED_VERSION}'
         + f' or downgrade your generated code using grpcio-tools<={GRPC_VERSION}.'
     )
 
 
-class StudyServiceStub:
+class StudyServiceStub(object):
     """Optimization as a service: create a study, then Ask, evaluate and Tell until Ask answers
     FINISHED.
 
@@ -158,7 +158,7 @@ class StudyServiceStub:
                 _registered_method=True)
 
 
-class StudyServiceServicer:
+class StudyServiceServicer(object):
     """Optimization as a service: create a study, then Ask, evaluate and Tell until Ask answers
     FINISHED.
 
@@ -456,7 +456,7 @@ def add_StudyServiceServicer_to_server(servicer, server):
 
 
  # This class is part of an EXPERIMENTAL API.
-class StudyService:
+class StudyService(object):
     """Optimization as a service: create a study, then Ask, evaluate and Tell until Ask answers
     FINISHED.
 
@@ -1022,7 +1022,7 @@ class StudyService:
             _registered_method=True)
 
 
-class BackupServiceStub:
+class BackupServiceStub(object):
     """Moves studies between services, with their history, their algorithm's state and their leases.
     The calls fail as those of StudyService do. After UNAVAILABLE, begin the stream again.
     """
@@ -1045,7 +1045,7 @@ class BackupServiceStub:
                 _registered_method=True)
 
 
-class BackupServiceServicer:
+class BackupServiceServicer(object):
     """Moves studies between services, with their history, their algorithm's state and their leases.
     The calls fail as those of StudyService do. After UNAVAILABLE, begin the stream again.
     """
@@ -1090,7 +1090,7 @@ def add_BackupServiceServicer_to_server(servicer, server):
 
 
  # This class is part of an EXPERIMENTAL API.
-class BackupService:
+class BackupService(object):
     """Moves studies between services, with their history, their algorithm's state and their leases.
     The calls fail as those of StudyService do. After UNAVAILABLE, begin the stream again.
     """

@@ -4,8 +4,9 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from datetime import UTC, datetime
 from statistics import median
+
+from google.protobuf.timestamp_pb2 import Timestamp
 
 from evotell_proto import evotell_pb2 as pb
 from evotell_store.records import StoredTrial
@@ -90,8 +91,10 @@ def failure_groups(newest_first: Iterable[StoredTrial]) -> list[pb.FailureGroup]
     ]
 
 
-def moment(seconds: float) -> datetime:
-    return datetime.fromtimestamp(seconds, UTC)
+def moment(seconds: float) -> Timestamp:
+    stamp = Timestamp()
+    stamp.FromMicroseconds(round(seconds * 1e6))
+    return stamp
 
 
 def _covered(spans: Iterable[Span], bridging: float = 0) -> float:

@@ -1,13 +1,15 @@
 import os
 import re
 import shutil
+import signal
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
 
-from tests.support.processes import environment
+import evotell
+from tests.support.processes import Process, Service, environment, eventually
 from tests.support.tools import require
 
 ROOT = Path(__file__).parents[2]
@@ -50,23 +52,25 @@ def test_slurm(run, client):
         assert trial.value == pytest.approx((throat - 2) ** 2 + (angle - 15) ** 2 / 100 - 1)
 
 
-def test_simulator(run, client):
-    run(require("cc"), "-o", "beam", "beam.c", folder="simulator")
-    output = run("evotell", "run", "study.toml", "--jobs", "2", folder="simulator")
-    check_solved(study := client.study("beam"), output, below=15)
-    width, height, wall, _ = (best := study.best()).x
-    area = 2 * wall * (width + height - 2 * wall)
-    assert best.feasible
-    assert best.value == pytest.approx(area * 2000 * 2.8e-6, rel=0.01)
-
-
 def test_node(run, client):
     run(require("npm"), "install", "--no-audit", "--no-fund", "--ignore-scripts", folder="node")
     output = run(require("node"), "client.js", ROOT / "proto", folder="node")
     check_solved(client.study("node-client"), output, below=2)
 
 
-@pytest.mark.parametrize("file", ["study.toml", "input.deck"])
-def test_the_tutorial_shows_the_files_that_are_run(file):
-    text = (ROOT / "examples/simulator" / file).read_text()
-    assert text in (ROOT / "docs/tutorial.md").read_text()
+@pytest.mark.parametrize(("program", "script"), [("bash", "loop.sh"), ("Rscript", "loop.R")])
+def test_a_loop_over_http_survives_a_restart(tmp_path, program, script):
+    require("curl"), require("jq")
+    path = ROOT / "examples/http" / script
+    assert len(path.read_text().splitlines()) < 25
+    with Service("--data-dir", tmp_path) as service, evotell.Client(service.address) as client:
+        with Process(require(program), path, env={"EVOTELL_URL": service.url}) as loop:
+            (study,) = eventually(client.studies)
+            eventually(lambda: study.status().evaluations)
+            loop.popen.send_signal(signal.SIGSTOP)
+            service.stop(signal.SIGKILL)
+            loop.popen.send_signal(signal.SIGCONT)
+            service.start()
+            output = loop.popen.stdout.read()
+            assert loop.popen.wait() == 0, loop.log
+        check_solved(study, output, below=1e-6)

@@ -6,6 +6,7 @@ import pytest
 
 from evotell_engine.definition import Definition
 from evotell_engine.space import Categorical, Integer, Real
+from evotell_proto import evotell_pb2 as pb
 from evotell_proto.definitions import decode_definition, encode_definition
 
 PROTO = Path(__file__).parents[2] / "proto"
@@ -13,10 +14,10 @@ PROTO = Path(__file__).parents[2] / "proto"
 
 def test_the_committed_stubs_are_current(tmp_path):
     subprocess.run([sys.executable, PROTO / "generate.py", tmp_path], check=True)
-    fresh = list((tmp_path / "evotell_proto").iterdir())
-    assert fresh
-    for stub in fresh:
-        assert (PROTO / "evotell_proto" / stub.name).read_text() == stub.read_text(), "make stubs"
+    script = "from evotell_proto import evotell_pb2 as pb; print(pb.DESCRIPTOR.serialized_pb.hex())"
+    (tmp_path / "evotell_proto/__init__.py").touch()
+    fresh = subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path, text=True)
+    assert bytes.fromhex(fresh) == pb.DESCRIPTOR.serialized_pb, "run: make stubs"
 
 
 @pytest.mark.parametrize(

@@ -107,10 +107,11 @@ def _definition(top: Section, folder: Path) -> Definition:
                 definition = replace(definition, **{key: value})
     with top.about("algorithm"):
         _ = definition.recipe  # refuses an unknown name
-    with top.about("rules" if definition.rules else "parameters"):
-        definition.check_rules()
-    with top.about("options" if definition.options else "budget"):
-        definition.check()
+    with suppress(ModuleNotFoundError):  # without SciPy, it is left to the service to try the rules
+        with top.about("rules" if definition.rules else "parameters"):
+            definition.check_rules()
+        with top.about("options" if definition.options else "budget"):
+            definition.check()
     return definition
 
 

@@ -11,6 +11,9 @@ spec:
     rules:
       - action: Ignore
         onPodConditions: [{ type: DisruptionTarget, status: "True" }]
+      # Nor is a service that stays away for longer than --retry-for.
+      - action: Ignore
+        onExitCodes: { containerName: evaluator, operator: In, values: [5] }
   template:
     metadata:
       labels: { app.kubernetes.io/name: evotell, app.kubernetes.io/component: evaluator }
