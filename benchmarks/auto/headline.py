@@ -70,12 +70,12 @@ def _figure(results: Results, cell: Cell, name: str) -> str:
 
 def _ratio(results: Results, cell: Cell) -> float:
     shares = _shares(results, cell)
-    return shares.pop("auto") / max(shares.values())
+    return shares.pop("auto") / max(shares.values(), default=np.nan)
 
 
 def _duel(results: Results, cell: Cell, functions: range) -> str:
     shares = _shares(results, cell, functions)
-    return f"{shares.pop('auto'):.2f} : {max(shares.values()):.2f}"
+    return f"{shares.pop('auto'):.2f} : {max(shares.values(), default=np.nan):.2f}"
 
 
 def _losses(results: Results, cell: Cell) -> Iterator[str]:

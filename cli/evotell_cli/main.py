@@ -64,9 +64,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         print("evotell:", *map(printable, str(error).splitlines()), file=sys.stderr)
         return arguments.exit_if_unavailable if isinstance(error, Unavailable) else exits.ERROR
     except ModuleNotFoundError as error:
-        from evotell.installation import needs_the_whole
+        from evotell.installation import is_whole
 
-        if not needs_the_whole(error):
+        if is_whole():
             raise
         print(f"evotell: {_ONLY_THE_CLIENT} (it lacks {error.name})", file=sys.stderr)
         return exits.ERROR

@@ -1,16 +1,12 @@
 """Which of the two distributions is installed: the whole one, or the client alone."""
 
 from importlib import metadata
-
-_ONLY_IN_THE_WHOLE = ("evotell_service", "evotell_store", "evotell_worker", "moocore", "scipy")
+from importlib.util import find_spec
 
 
 def version() -> str:
-    try:
-        return metadata.version("evotell")
-    except metadata.PackageNotFoundError:
-        return metadata.version("evotell-client")
+    return metadata.version("evotell" if is_whole() else "evotell-client")
 
 
-def needs_the_whole(error: ModuleNotFoundError) -> bool:
-    return (error.name or "").partition(".")[0] in _ONLY_IN_THE_WHOLE
+def is_whole() -> bool:
+    return find_spec("evotell_service") is not None

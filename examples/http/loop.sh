@@ -3,9 +3,10 @@
 set -euo pipefail
 api=${EVOTELL_URL:-http://localhost:8080}/api/v1/studies
 post() { # the key makes it safe to repeat a request while the service restarts
+  key=$(od -An -N12 -tx1 /dev/urandom)
   for _ in {1..300}; do
     reply=$(curl -s -w '%{http_code}' -H "Authorization: Bearer ${EVOTELL_TOKEN-}" \
-      -H "Idempotency-Key: ${key:=$(uname -n)-$$-$RANDOM$RANDOM}" -d "$2" "$api$1") || reply=503
+      -H "Idempotency-Key: $key" -d "$2" "$api$1") || reply=503
     case $reply in *200) echo "${reply%200}"; return ;; *50[234]) sleep 1 ;; *) break ;; esac
   done
   echo "$reply" >&2; return 1

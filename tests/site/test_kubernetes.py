@@ -40,7 +40,8 @@ def kubectl(tmp_path_factory):
     with started("etcd", etcd), started("kube-apiserver", server):
         eventually(lambda: kubectl("get", "namespace", "default").returncode == 0, 120)
         levels = [f"pod-security.kubernetes.io/{mode}=restricted" for mode in ("enforce", "warn")]
-        assert kubectl("label", "namespace", "default", *levels).returncode == 0
+        kubectl("create", "namespace", "evotell")
+        assert kubectl("label", "namespace", "default", "evotell", *levels).returncode == 0
         yield kubectl
 
 
