@@ -27,8 +27,8 @@ class Problem:
     blurred: bool = False  # the best told value need not be the best true one
 
 
-class Finished(Exception):
-    pass
+class Finished(BaseException):
+    """Not an `Exception`, which pySOT would take for a failed evaluation."""
 
 
 class Meter:

@@ -117,13 +117,21 @@ def least_squares(meter: Meter) -> None:
         )
 
 
-def lq_cma(meter: Meter) -> None:
-    """It picks each evaluation by the one before, so it is serial in the tables of rounds too."""
+def lq_cma(meter: Meter, evaluators: int = 1, rounds: bool = True) -> None:
+    """In rounds, each is a whole generation, with the model's optimum among its points."""
+    cma, starts = importlib.import_module("cma"), meter.starts()
     options = {"seed": meter.seed, "verbose": -9, "bounds": [0, 1], "verb_log": 0}
-    start = partial(next, meter.starts())
-    importlib.import_module("cma").fmin_lq_surr2(
-        meter.value, lambda: start(), 0.2, options, restarts=9
-    )
+    if evaluators == 1:
+        cma.fmin_lq_surr2(meter.value, lambda: next(starts), 0.2, options, restarts=9)
+        return
+    for number, start in enumerate(starts):
+        own = options | {"popsize": evaluators, "seed": meter.seed + number}
+        strategy, model = cma.CMAEvolutionStrategy(start, 0.2, own), cma.fitness_models.LQModel()
+        while not strategy.stop():
+            values = [meter.value(x) for x in (points := strategy.ask())]
+            strategy.tell(points, values)
+            model.add_data(points, values)
+            strategy.inject([model.xopt])
 
 
 def dycors(meter: Meter, evaluators: int = 1, rounds: bool = True) -> None:
@@ -183,4 +191,4 @@ SOLVERS: dict[str, Callable[..., Floats | None]] = {
     "GPSampler": optuna_gp,
 }
 PLAN_BY_THE_BUDGET = {"auto", "DYCORS"}  # for the others, the longest run gives the shorter ones
-WORK_IN_ROUNDS = {"auto", "DYCORS", "COBYQA"}
+WORK_IN_ROUNDS = {"auto", "DYCORS", "COBYQA", "lq-CMA-ES"}

@@ -27,10 +27,11 @@ from evotell_engine.auto.trust.regression import Regression
 from evotell_engine.auto.trust.samples import Samples
 
 FIRST_RADIUS, LEAST_RADIUS, MOST_RADIUS = 0.4, 2e-9, 2.0
-SHRINK = 0.8
+SHRINK, LONE_SHRINK = 0.8, 0.88  # the model of a lone value learns more slowly
 POISED = 0.3  # the least cover of every direction
 TURN = 0.3  # of the way to the Hessian's axes, at each step
 OTHER_RADII = (0.4, 2.5)
+WIDER = 10  # than the last radius is that of a regression that takes over
 SAME = 2e-11
 # With this many samples, the models' weights have settled, and are chosen anew only now and then.
 SETTLED, REFIT = 45, 4
@@ -75,6 +76,7 @@ class TrustRegion(Stateful, Searcher):
 
     def __post_init__(self) -> None:
         self.axes, self._columns = np.eye(self.frame.dimension), self.samples.columns
+        self._shrink = LONE_SHRINK if self._columns.scalar else SHRINK
         self._merit, self._opening = Merit(self._columns), Opening(self.frame)
         self._out, self._progress = InFlight(self.context.dimension), Progress(self.frame.dimension)
         self._noise = NoiseTest(settled=not (self._columns.scalar or self.context.noisy))
@@ -128,7 +130,7 @@ class TrustRegion(Stateful, Searcher):
         if not self._noise.found:
             return None
         return Regression(self.context, self.samples, self.frame).begin(
-            self.point, self.axes, 2 * self.radius, self._merit
+            self.point, self.axes, WIDER * self.radius, self._merit
         )
 
     def save(self) -> State:
@@ -319,14 +321,14 @@ class TrustRegion(Stateful, Searcher):
         ratio, length = gain / proposal.hoped, proposal.length
         if not current or proposal.move is Move.SPARE_STEP:
             if gain > 0:
-                self.radius = min(max(length, SHRINK * self.radius), MOST_RADIUS)
+                self.radius = min(max(length, self._shrink * self.radius), MOST_RADIUS)
             elif current:
-                self.radius *= SHRINK**0.5
+                self.radius *= self._shrink**0.5
             return
         self.idle, self.missed = 0, -math.inf < ratio < 0.1
         trifle = self._progress.trifle(self._columns)
         behind = (
-            length < SHRINK * self.radius
+            length < self._shrink * self.radius
             and proposal.hoped < self._progress.lag(self.samples.record) / 100
         )
         self.trifles = (
@@ -336,9 +338,9 @@ class TrustRegion(Stateful, Searcher):
         if gain == -math.inf:  # it failed, so the next step must be another
             self.radius = min(self.radius, 0.7 * length)
         elif self.missed:
-            self.radius = max(min(length, self.radius), SHRINK * self.radius) * SHRINK ** (
-                0.25 if self.poor else 1
-            )
+            self.radius = max(
+                min(length, self.radius), self._shrink * self.radius
+            ) * self._shrink ** (0.25 if self.poor else 1)
         else:
             self.radius = min(
                 max((2 if ratio > 0.7 else 1) * length, 0.5 * self.radius), MOST_RADIUS

@@ -18,8 +18,9 @@ from evotell_engine.auto.trust.samples import Samples
 
 PAIRS = 2  # of opposite points in a round, beside the centre
 STRIDE = 0.7  # of the radius
-SIGNAL = 5  # times the noise, by which the model must vary across the radius
-TURN = 0.15
+SIGNAL = 8  # times the noise, by which the model must vary across the radius
+TURN = 0.3
+WIDEN = 1.5  # after a full stride
 LEAST_RADIUS, MOST_RADIUS = 1e-8, 0.6
 PATIENCE = 30  # results for each coordinate without a new record, unless the study is noisy
 
@@ -129,6 +130,6 @@ class Regression(Stateful, Searcher):
                 varying.any() and SIGNAL * np.sqrt(self.frame.dimension) * np.median(ratios) > 1
             )
         strode = fit.length(step) > 0.95 * STRIDE * self.radius
-        self.radius = min(self.radius * (1.2 if drowned else 1 if strode else 0.8), MOST_RADIUS)
+        self.radius = min(self.radius * (WIDEN if strode else 1.2 if drowned else 0.8), MOST_RADIUS)
         if not (columns.limited or self.frame.discrete.any()):
             self.axes = reshaped(self.axes, hessian, TURN)
