@@ -1,5 +1,6 @@
 """Holds what the service says of a study against what its evaluators wrote down."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -18,7 +19,7 @@ class Audit:
 
     def violations(self) -> list[str]:
         checks = self._finished, self._budget, self._lost, self._doubled, self._foreign, self._same
-        return [violation for check in checks for violation in check()]
+        return [violation for check in (*checks, self._kept) for violation in check()]
 
     def _finished(self) -> Iterator[str]:
         if (self.status.state, self.status.reason) != ("finished", "budget"):
@@ -47,6 +48,15 @@ class Audit:
         values = [trial.value for trial in self.history if trial.value is not None]
         if (self.status.best and self.status.best.value) != min(values, default=None):
             yield f"lost: the best is {self.status.best}, not {min(values, default=None)}"
+
+    def _kept(self) -> Iterator[str]:
+        """An evaluator that was killed with a result in hand tells it before it evaluates again."""
+        for kill in self._of("unacknowledged"):
+            own = (r["time"] for r in self._of("evaluated") if r["evaluator"] == kill["evaluator"])
+            back = min((time for time in own if time > kill["time"]), default=math.inf)
+            trial = self._trials.get(kill["id"])
+            if not (trial and trial.finished and trial.finished.timestamp() <= back):
+                yield f"thrown away: the result of {kill['id']} was not told by the next run"
 
     def _doubled(self) -> Iterator[str]:
         for trial, times in Counter(record["id"] for record in self._of("recorded")).items():

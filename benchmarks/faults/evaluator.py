@@ -2,7 +2,9 @@
 
 import itertools
 import json
+import os
 import random
+import signal
 import time
 from collections import defaultdict
 from contextlib import suppress
@@ -16,12 +18,13 @@ from evotell_engine.arrays import Floats
 Record = dict[str, Any]
 
 _BAD_ATTEMPTS = 0.02
-_USING_OPTIMIZE = range(2 * LANES, 3 * LANES)  # one in each lane; it tells and asks in one call
+USING_OPTIMIZE = range(2 * LANES, 3 * LANES)  # one in each lane; it tells and asks in one call
 
 
 def evaluate(workload: Workload, number: int, address: str) -> None:
     """Work through a lane's studies, beginning with the first that is not finished."""
     lane = number % LANES
+    os.environ["EVOTELL_STATE_DIR"] = str(workload.folder / f"state-{number}")
     with _connect(address, number) as client:
         for index in itertools.count(_latest(client, workload, lane)):
             name = workload.name(lane, index)
@@ -35,12 +38,13 @@ class Evaluator:
     def __init__(self, workload: Workload, number: int, study: evotell.Study) -> None:
         self._seconds = workload.evaluation_seconds
         self._file = workload.folder / f"evaluator-{number}.jsonl"
-        self._number = number
+        self._number, self._death_mark = number, workload.death_mark(number)
         self._study = study
         self._random = random.Random()  # seeded, it would repeat its values after being killed
 
     def run(self) -> None:
-        if self._number in _USING_OPTIMIZE:
+        if self._number in USING_OPTIMIZE:
+            self._die_when_marked()
             self._study.optimize(self._evaluate, progress=False)
             return
         while trials := self._study.ask(self._random.randint(1, 3)):
@@ -50,6 +54,19 @@ class Evaluator:
                 self._study.fail(trials, "a bad attempt", retry=True)
             else:
                 self._tell(trials, [self._evaluate(trial.x) for trial in trials])
+
+    def _die_when_marked(self) -> None:
+        """Between the end of an evaluation and the call that would tell it."""
+        ask = self._study._trials.ask
+
+        def dying(*arguments: Any, results: Any = (), **options: Any) -> Any:
+            if results and self._death_mark.exists():
+                self._note("unacknowledged", id=results[0].trial_id)
+                self._death_mark.unlink()
+                os.kill(os.getpid(), signal.SIGKILL)
+            return ask(*arguments, results=results, **options)
+
+        self._study._trials.ask = dying
 
     def _evaluate(self, x: Floats) -> float:
         time.sleep(self._random.uniform(0, 2 * self._seconds))
@@ -67,6 +84,7 @@ class Evaluator:
 
     def _note(self, event: str, **details: Any) -> None:
         record = {"study": self._study.name, "event": event, "time": time.time(), **details}
+        record["evaluator"] = self._number
         with self._file.open("a") as file:  # one write, which a kill cannot split
             file.write(json.dumps(record) + "\n")
 

@@ -9,9 +9,10 @@ from contextlib import asynccontextmanager, suppress
 from typing import NamedTuple
 
 from benchmarks.faults.deployment import Deployment
+from benchmarks.faults.evaluator import USING_OPTIMIZE
 from benchmarks.faults.members import Member
 from benchmarks.faults.proxy import Proxy, Trap
-from benchmarks.faults.workload import PREFIX
+from benchmarks.faults.workload import PREFIX, Workload
 from evotell_store.scripts import script
 
 KINDS = [
@@ -21,6 +22,7 @@ KINDS = [
         for role in ("service", "worker", "evaluator", "redis")
     ),
     *(("cut", role) for role in ("service", "worker", "evaluator")),
+    ("kill", "unacknowledged"),
 ]
 # Now and then a freeze outlasts every time-out: 10 seconds for Redis, 15 for a service.
 _LONG_FREEZE_SECONDS, _LONG_FREEZES = 17.0, 0.02
@@ -50,14 +52,15 @@ def schedule(seed: int, count: int) -> Iterator[Fault]:
 
 
 class Saboteur:
-    def __init__(self, deployment: Deployment) -> None:
+    def __init__(self, deployment: Deployment, workload: Workload) -> None:
         self.done: Counter[str] = Counter()
         self.deaths: list[str] = []  # of processes that nobody killed
-        self._deployment = deployment
+        self._deployment, self._workload = deployment, workload
         self._members: dict[str, Sequence[Member]] = {
             "service": deployment.services,
             "worker": deployment.workers,
             "evaluator": deployment.evaluators,
+            "unacknowledged": [deployment.evaluators[number] for number in USING_OPTIMIZE],
             "redis": [deployment.redis],
         }
         # What shows on the wire as a process is in the middle of its work.
@@ -80,8 +83,15 @@ class Saboteur:
                 await self._cut(fault.role)
             else:
                 async with self._victim(fault) as member:
+                    if fault.role == "unacknowledged":
+                        await self._await_death(member)
                     await (_kill if fault.verb == "kill" else _freeze)(member, fault.seconds)
         self.done[f"{fault.verb} {fault.role}"] += 1
+
+    async def _await_death(self, member: Member) -> None:
+        self._workload.death_mark(self._deployment.evaluators.index(member)).touch()
+        while member.running:
+            await asyncio.sleep(0.02)
 
     async def _cut(self, role: str) -> None:
         """Let a write through, and close the connection in place of its reply."""

@@ -32,7 +32,7 @@ async def run(
     async with deployed(workload, server) as deployment:
         if plant:
             await PLANTS[plant](deployment.redis, workload)
-        saboteur = Saboteur(deployment)
+        saboteur = Saboteur(deployment, workload)
         report = Report(faults=saboteur.done)
         try:
             await saboteur.run(schedule(workload.seed, faults), interval)
@@ -78,6 +78,7 @@ def _audit(deployment: Deployment, workload: Workload, report: Report) -> None:
 
 def _figures(audit: Audit, synchronous: bool) -> dict[str, int]:
     events = Counter(record["event"] for record in audit.records)
+    points = {tuple(record["x"]) for record in audit.records if record["event"] == "evaluated"}
     return {
         "studies": 1,
         "synchronous studies": synchronous,
@@ -86,5 +87,6 @@ def _figures(audit: Audit, synchronous: bool) -> dict[str, int]:
         "trials handed out more than once": sum(trial.attempt > 1 for trial in audit.history),
         "trials given up": audit.status.failed,
         "evaluations made": events["evaluated"],
+        "evaluations run twice": events["evaluated"] - len(points),
         "acknowledgements checked": events["recorded"] + events["duplicate"],
     }

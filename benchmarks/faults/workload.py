@@ -30,6 +30,10 @@ class Workload:
         """Once this file exists, evaluators finish their study and begin no other."""
         return self.folder / "last-call"
 
+    def death_mark(self, evaluator: int) -> Path:
+        """While this file exists, the evaluator kills itself before it tells its next result."""
+        return self.folder / f"kill-{evaluator}"
+
     def name(self, lane: int, index: int) -> str:
         return f"{PREFIX}{lane}-{index:04}"
 

@@ -128,7 +128,8 @@ def lq_cma(meter: Meter, evaluators: int = 1, rounds: bool = True) -> None:
         own = options | {"popsize": evaluators, "seed": meter.seed + number}
         strategy, model = cma.CMAEvolutionStrategy(start, 0.2, own), cma.fitness_models.LQModel()
         while not strategy.stop():
-            values = [meter.value(x) for x in (points := strategy.ask())]
+            points = strategy.ask()
+            values = list(map(meter.value, points))
             strategy.tell(points, values)
             model.add_data(points, values)
             strategy.inject([model.xopt])

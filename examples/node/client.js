@@ -30,7 +30,7 @@ async function call(method, request) {
 }
 
 function simulate({ span, ribs }) {
-  return (span.real - 11) ** 2 + (ribs.integer - 7) ** 2;
+  return (span.real - 12.5) ** 2 + (ribs.integer - 7) ** 2;
 }
 
 async function main() {

@@ -7,7 +7,7 @@ set -uo pipefail
 IFS=$'\t' read -r id attempt throat angle < <(sed -n "${SLURM_ARRAY_TASK_ID}p" "$1")
 
 simulate() { # stands for the solver
-  LC_ALL=C awk -v t="$1" -v a="$2" 'BEGIN { printf "%.17g\n", (t - 2)^2 + (a - 15)^2 / 100 - 1 }'
+  LC_ALL=C awk -v t="$1" -v a="$2" 'BEGIN { printf "%.17g\n", (t - 1.4)^2 + (a - 15)^2 / 100 - 1 }'
 }
 
 # Being cancelled is no fault of the point, but running out of time is.

@@ -36,26 +36,27 @@ def check_solved(study, output, below):
     status = study.status()
     assert (status.state, status.evaluations) == ("finished", status.budget)
     assert float(re.search(r"best (?:value )?(\S+)", output)[1]) == status.best.value < below
+    assert next(study.trials()).value > below  # the centre, which `auto` tries first
 
 
 @pytest.mark.parametrize("example", ["python_loop", "asyncio_loop", "dask_executor"])
 def test_python(run, client, example):
     output = run(sys.executable, f"{example}.py")
-    check_solved(client.study(example.replace("_", "-")), output, below=5)
+    check_solved(client.study(example.replace("_", "-")), output, below=0.05)
 
 
 def test_slurm(run, client):
     output = run(require("bash"), "slurm/submit.sh", "--local")
-    check_solved(study := client.study("nozzle"), output, below=2)
+    check_solved(study := client.study("nozzle"), output, below=-0.4)
     for trial in study.trials():
         throat, angle = trial.x
-        assert trial.value == pytest.approx((throat - 2) ** 2 + (angle - 15) ** 2 / 100 - 1)
+        assert trial.value == pytest.approx((throat - 1.4) ** 2 + (angle - 15) ** 2 / 100 - 1)
 
 
 def test_node(run, client):
     run(require("npm"), "install", "--no-audit", "--no-fund", "--ignore-scripts", folder="node")
     output = run(require("node"), "client.js", ROOT / "proto", folder="node")
-    check_solved(client.study("node-client"), output, below=2)
+    check_solved(client.study("node-client"), output, below=0.05)
 
 
 @pytest.mark.parametrize(("program", "script"), [("bash", "loop.sh"), ("Rscript", "loop.R")])

@@ -11,9 +11,10 @@ import numpy as np
 
 import evotell
 from evotell_engine.search.search import Search
+from tests.faults import jobs
 from tests.faults.store_studies import FOLDER, LARGE, STAGES, STUDIES, path_of
 
-PINS = FOLDER.parent / "pins" / FOLDER.name
+PINS = FOLDER.parent / "pins"
 # Long enough for several generations, so that what the parts have learnt comes into play.
 STAGE_POINTS = 150
 
@@ -47,29 +48,38 @@ def stage_points(stage):
     return points[:STAGE_POINTS]
 
 
+def _path(name):
+    stored = FOLDER if name.removeprefix("auto-") in STAGES else path_of(name).parent
+    return PINS / stored.name / f"{name}.json"
+
+
 def pinned(name):
-    return np.array(json.loads((PINS / f"{name}.json").read_text()))
+    return np.array(json.loads(_path(name).read_text()))
 
 
 def _write(name, points):
     rounded = [[float(f"{number:.10g}") for number in point] for point in points]
-    (PINS / f"{name}.json").write_text(json.dumps(rounded, separators=(",", ":")) + "\n")
+    _path(name).parent.mkdir(parents=True, exist_ok=True)
+    _path(name).write_text(json.dumps(rounded, separators=(",", ":")) + "\n")
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--renew-auto", action="store_true")
     renew = parser.parse_args().renew_auto
-    PINS.mkdir(parents=True, exist_ok=True)
 
     def wanted(name, algorithm):
-        return not (PINS / f"{name}.json").exists() or (renew and algorithm == "auto")
+        return not _path(name).exists() or (renew and algorithm == "auto")
 
     with evotell.embedded() as client:
         for name, arguments in STUDIES.items():
             if wanted(name, arguments.get("algorithm", "auto")):
                 client.restore(path_of(name))
                 _write(name, carry_on(client.study(name)))
+        for name in jobs.JOBS:
+            if wanted(name, jobs.JOBS[name][0].get("algorithm", "auto")):
+                client.restore(path_of(name))
+                _write(name, jobs.carry_on(client.study(name), name))
     for stage in STAGES:
         if wanted(f"auto-{stage}", "auto"):
             _write(f"auto-{stage}", stage_points(stage))

@@ -1,6 +1,6 @@
 """Store a study of every variant in mid-run, as the data that later releases must carry on with.
 
-Until the folder is sealed, each run writes all of them anew. From then on they stand for what
+Until the latest folder is sealed, each run writes its studies anew. After that they stand for what
 users have: none is written again, and a variant without one fails the tests until a run adds it.
 """
 
@@ -11,11 +11,12 @@ from pathlib import Path
 import evotell
 from evotell_engine.definition import Definition
 from evotell_engine.search import encoding
-from evotell_engine.search.search import Search
+from tests.faults import jobs
 from tests.support.studies import sphere
 
 FOLDER = Path(__file__).with_name("stored") / "format-1"
-SEAL = FOLDER / "SEALED"
+LATEST = FOLDER.with_name("format-2")
+SEAL = LATEST / "SEALED"
 
 _PLAIN = {"bounds": [(-5, 5)] * 2, "budget": 100, "options": {"population": 12}, "seed": 1}
 _KINDS = {"size": evotell.Integer(1, 50), "alloy": evotell.Categorical(["a", "b", "c"])}
@@ -39,7 +40,9 @@ STAGES = ("prelude", "variant", "coda")
 
 
 def path_of(name):
-    return FOLDER / f"{name}.zip"
+    """A study is in the folder of the format that was current when it was first stored."""
+    first = FOLDER / f"{name}.zip"
+    return first if first.exists() else LATEST / first.name
 
 
 def tell(study, trials):
@@ -75,30 +78,24 @@ def stage_of(search):
     return next(stage for stage in STAGES if state[stage])
 
 
-def store_stages():
-    search = Search(LARGE)
-    for stage in STAGES:
-        advance(search, 100)
-        while stage_of(search) != stage:
-            advance(search, 100)
-        (FOLDER / f"auto-{stage}.state").write_bytes(search.encode())
-
-
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seal", action="store_true", help="seal the folder afterwards")
     seal = parser.parse_args().seal
     if not SEAL.exists():
-        shutil.rmtree(FOLDER, ignore_errors=True)
-        FOLDER.mkdir(parents=True)
-        store_stages()
+        shutil.rmtree(LATEST, ignore_errors=True)
+        LATEST.mkdir(parents=True)
     missing = [name for name in STUDIES if not path_of(name).exists()]
     with evotell.embedded() as client:
         for name in missing:
             store(client, name)
+        for name in (name for name in jobs.JOBS if not path_of(name).exists()):
+            jobs.store(client, name)
+            client.backup(path_of(name), name)
+            path_of(name).chmod(0o644)
     if seal:
         SEAL.write_text("These studies stand for users' data. Add to them; never change one.\n")
-    print(f"stored {len(missing)} studies in {FOLDER}")
+    print(f"stored {len(missing)} variants in {LATEST}")
 
 
 if __name__ == "__main__":

@@ -8,6 +8,7 @@ import pytest
 from evotell_engine.errors import UnknownFormat
 from evotell_engine.search.search import Search
 from evotell_store import keys
+from tests.faults import jobs
 from tests.faults.pins import carry_on, pinned, stage_points
 from tests.faults.store_studies import (
     FOLDER,
@@ -27,7 +28,7 @@ def assert_pinned(points, name):
     np.testing.assert_allclose(points, pinned(name), rtol=1e-5, atol=1e-5)
 
 
-@pytest.mark.parametrize("path", sorted(FOLDER.glob("*.zip")), ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", sorted(map(path_of, STUDIES)), ids=lambda path: path.stem)
 def test_a_stored_study_is_carried_on_to_its_end(client, name, path):
     client.restore(path, {path.stem: name})
     study = client.study(name)
@@ -44,6 +45,19 @@ def test_a_stored_study_is_carried_on_to_its_end(client, name, path):
     assert study.trace().get("evaluations", [])[: len(generations)] == generations
 
 
+@pytest.mark.parametrize("job", jobs.JOBS)
+def test_a_stored_job_is_whole_and_goes_on(client, name, job):
+    client.restore(path_of(job), {job: name})
+    study, simulate = client.study(name), jobs.JOBS[job][1]
+    done = [trial for trial in study.trials() if trial.state == "complete"]
+    assert len(done) > 10
+    for trial in done:
+        for output, value in simulate(trial.params).items():
+            np.testing.assert_allclose(trial.outputs[output], value, rtol=1e-12)
+    assert_pinned(jobs.carry_on(study, job), job)
+    assert study.status().evaluations == study.status().budget
+
+
 @pytest.mark.parametrize("stage", STAGES)
 def test_a_stored_search_with_a_large_budget_goes_on_in_its_stage(stage):
     search = Search.decode(LARGE, (FOLDER / f"auto-{stage}.state").read_bytes())
@@ -55,7 +69,7 @@ def test_a_stored_search_with_a_large_budget_goes_on_in_its_stage(stage):
 
 
 def test_every_variant_has_a_stored_study():
-    missing = [name for name in STUDIES if not path_of(name).exists()]
+    missing = [name for name in [*STUDIES, *jobs.JOBS] if not path_of(name).exists()]
     assert not missing, "add them with: python -m tests.faults.store_studies"
 
 

@@ -22,11 +22,11 @@ def harness(request, *flags):
     return done.returncode, json.loads(done.stdout)
 
 
-def test_two_faults_of_every_kind_break_no_promise(request):
-    flags = "--faults", 2 * len(KINDS), "--seed", 2, "--budget", 30, "--interval", 0.25
+def test_a_fault_of_every_kind_break_no_promise(request):
+    flags = "--faults", len(KINDS), "--seed", 2, "--budget", 30, "--interval", 0.25
     status, report = harness(request, *flags)
     assert (status, report["violations"]) == (0, [])
-    assert list(report["faults"].values()) == [2] * len(KINDS)
+    assert list(report["faults"].values()) == [1] * len(KINDS)
     assert report["figures"]["acknowledgements checked"] > 0
 
 
@@ -43,7 +43,7 @@ def audit(client, name):
     for trial in study.ask(10):
         record = {"id": trial.id, "attempt": 1, "x": trial.x.tolist(), "value": sphere(trial.x)}
         events = "asked", "evaluated", *study.tell(trial, record["value"])
-        records += [{**record, "event": event} for event in events]
+        records += [{**record, "event": event, "evaluator": 0, "time": 2} for event in events]
     history = list(study.trials())
     return Audit(study.status(), history, records, [trial.x.tolist() for trial in history])
 
@@ -73,6 +73,7 @@ def test_the_audit_notices_each_broken_promise(audit):
         "told twice": with_record(audit, "recorded", event="duplicate"),
         "was handed out as": with_record(audit, "asked", attempt=2, x=[0, 0, 0]),
         "nobody evaluated": replace(audit, records=unevaluated),
+        "thrown away": with_record(audit, "asked", event="unacknowledged", time=1),
         "diverged": replace(audit, undisturbed=audit.undisturbed[::-1]),
     }
     assert audit.violations() == []

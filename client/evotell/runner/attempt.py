@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from evotell.evaluation.evaluator import Aborted
 from evotell.runner.inputs import remove_file
 from evotell.runner.launching import Launcher
 from evotell.runner.named_outputs import Found, OutputReader
@@ -83,9 +84,9 @@ class Attempt:
         except FileNotFoundError:
             _check_interpreter(Path(command[0]), program)
             raise
-        if status in STOPPED:
-            # A batch system signals every process of a job, and the command may be the first.
-            abort.wait(_STOP_SECONDS)
+        # A batch system signals every process of a job, and the command may be the first.
+        if status in STOPPED and status not in settings.success and abort.wait(_STOP_SECONDS):
+            raise Aborted
         return status
 
     def result(self, status: int) -> Floats:

@@ -22,6 +22,7 @@ class Needs:
     large_population: bool = False  # it collapses early in one as small as DE can use
     long_run: bool = False  # it takes several times as many evaluations to converge
     full_covariance: bool = False  # which limits the dimension
+    central_start: bool = False  # half its first trials lie near the origin or the box's middle
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 import numpy as np
 
-from tests.support.algorithms import workable
+from tests.support.algorithms import needs, workable
 from tests.support.searches import add_results, bowl, every_algorithm, finish, start
 
 BOX = [(-5, 5)] * 4
@@ -16,8 +16,7 @@ def test_earlier_results_seed_the_population_and_use_no_budget(algorithm):
     add_results(search, earlier, bowl)
     search, points = finish(search, bowl)
     assert (len(points), search.count) == (60, 100)
-    # By design these place half their first trials around the origin or the middle of the box.
-    share = 0.25 if algorithm.startswith(("apgsk-imode", "lshade-spacma")) else 0.5
+    share = 0.25 if needs(algorithm).central_start else 0.5
     assert np.quantile(bowl(points), share) < 0.01
     assert not {*map(tuple, points)} & {*map(tuple, earlier)}
 

@@ -116,5 +116,5 @@ LSHADE_SPACMA = Variant(
     "Mohamed, Hadi, Fattouh and Jambi 2017",
     lshade_spacma,
     L_SHADE.options,
-    needs=Needs(full_covariance=True),
+    needs=Needs(full_covariance=True, central_start=True),
 )
