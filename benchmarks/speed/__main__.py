@@ -4,7 +4,7 @@ import argparse
 import sys
 from importlib import import_module
 
-PARTS = ("throughput", "engine", "growth", "crowd", "stragglers", "idle", "startup")
+PARTS = ("throughput", "engine", "growth", "sizes", "crowd", "stragglers", "idle", "startup")
 
 
 def main() -> int:

@@ -1,5 +1,6 @@
 """A Redis in trouble gives a clear, retryable error, and nothing has to be restarted after it."""
 
+import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 
@@ -7,6 +8,7 @@ import numpy as np
 import pytest
 
 import evotell
+from evotell_store import keys
 from tests.support.processes import alive, eventually
 from tests.support.redis_servers import RedisServer
 from tests.support.studies import finish, in_process, points_of, small_study, sphere
@@ -42,6 +44,21 @@ def short_of_replicas(server):
 
 
 @contextmanager
+def unable_to_save(server):
+    """It then answers MISCONF, as on a full disk."""
+    (blocked := server.folder / "dump.rdb").unlink(missing_ok=True)
+    blocked.mkdir()
+    server.command("CONFIG SET", "save", "86400 1")
+    server.command("BGSAVE")
+    eventually(lambda: server.command("INFO")["rdb_last_bgsave_status"] == "err")
+    try:
+        yield
+    finally:
+        server.command("CONFIG SET", "save", "")
+        blocked.rmdir()
+
+
+@contextmanager
 def killed(server):
     server.kill()
     try:
@@ -54,6 +71,7 @@ TROUBLES = [
     (full, "Redis is full"),
     (read_only, "Redis is read-only"),
     (short_of_replicas, "replicas"),
+    (unable_to_save, "disk"),
     (killed, "Redis cannot be used"),
 ]
 
@@ -143,3 +161,21 @@ def test_after_lost_writes_no_result_lands_on_another_point(redis_server, patien
         study.tell(forgotten, [0.0] * 10)
     assert len(set(raised.value.outcomes)) == 1
     assert study.status().evaluations == 10
+
+
+def test_an_idle_time_out_shows_nowhere(redis_server, hasty, name):
+    study = small_study(hasty, name)
+    (trial,) = study.ask()
+    redis_server.command("CONFIG SET", "timeout", 1)
+    try:
+        time.sleep(3)
+        assert study.tell(trial, 1.0) == ["recorded"]
+        assert finish(study).evaluations == 100
+    finally:
+        redis_server.command("CONFIG SET", "timeout", 0)
+
+
+def test_a_round_budget_is_stored_as_whole_digits(redis_server, patient, name, tmp_path):
+    small_study(patient, name).extend(100_000_000)
+    assert redis_server.command("HGET", keys.head(name), "budget") == b"100000000"
+    assert patient.backup(tmp_path / "saved", name) == [name]

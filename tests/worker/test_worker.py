@@ -12,7 +12,7 @@ from evotell_store.embedded import EmbeddedValkey
 from evotell_store.jobs import Jobs
 from evotell_store.worker_store import WorkerStore
 from evotell_worker.step import Stepper
-from tests.support.processes import Service, Worker, eventually
+from tests.support.processes import Process, Service, Worker, eventually
 from tests.support.studies import finish, in_process, points_of, small_study
 
 
@@ -98,3 +98,26 @@ def test_a_worker_runs_no_other_function(address, redis, tmp_path):
     with Worker(address.url):
         eventually(lambda: job.get_status() == JobStatus.FAILED)
     assert not (tmp_path / "made").exists()
+
+
+def test_a_study_that_kills_its_workers_fails_and_others_go_on(address, client, name):
+    deadly = make_due(small_study(client, name, budget=77))
+    script = f"""
+import os
+from evotell_worker.step import Stepper
+from evotell_cli.main import main
+step = Stepper.step
+Stepper.step = lambda self, work: os.kill(os.getpid(), 9) if work.budget == 77 else step(self, work)
+main(["worker", "--redis", {address.url!r}])
+"""
+    with Process(sys.executable, "-c", script) as worker:
+
+        def has_failed():
+            if worker.popen.poll() is not None:
+                worker.popen.stdout.close()
+                worker.start()
+            return deadly.status().state == "failed"
+
+        eventually(has_failed, 90)
+        assert "memory" in deadly.status().error
+        assert finish(small_study(client, f"{name}-sound", budget=20)).evaluations == 20
