@@ -36,7 +36,8 @@ class HybridEvolution(Evolution, Searcher):
     def propose(self, limit: int) -> Batch:
         if not self._missing:
             return self._breed(limit)
-        count = min(limit, self._missing)
+        # With thousands of evaluators, a few points at a time would sort the population too often.
+        count = min(limit, max(self._missing, self.context.outstanding // 16))
         points = latin_hypercube(self.context.rng, count, self.context.dimension)
         return Batch(points, {"strategy": np.full(count, SAMPLE)})
 

@@ -9,9 +9,9 @@ local CANDIDATE = RANK .. "dB" -- with the value and the grade
 local function verdicts_in(packed)
   local position = 1
   return function()
-    local v = {}
-    v.grade, v.violation, v.loss, v.reason, v.vectors, position = struct.unpack("<BddHc0I4c0", packed, position)
-    return v
+    local grade, violation, loss, reason, vectors
+    grade, violation, loss, reason, vectors, position = struct.unpack("<BddHc0I4c0", packed, position)
+    return { grade = grade, violation = violation, loss = loss, reason = reason, vectors = vectors }
   end
 end
 
@@ -59,6 +59,10 @@ local function rank_result(trial)
   if verdict.vectors ~= "" then call("HSET", key("vectors"), trial.number, verdict.vectors) end
   if study.objectives > 1 and verdict.grade >= FEASIBLE then
     log_objectives(trial, trial.row:sub(9, 8 + 8 * study.objectives))
+  end
+  if study.mark == "" and study.best ~= "" then -- most results are worse, and need no more
+    local violation, loss = struct.unpack(RANK, study.best)
+    if verdict.violation >= violation and verdict.loss > loss then return verdict.grade == ON_FRONT end
   end
   local candidate = struct.pack(CANDIDATE, verdict.violation, verdict.loss, trial.number, trial.value, verdict.grade)
   -- A withdrawal is reading the history, and may have passed this trial.

@@ -74,7 +74,7 @@ end
 
 local function write_trial(trial)
   local number, record = trial.number, pack_trial(trial)
-  call("LSET", segment_key("records", number), number % SEGMENT, record)
+  redis.call("LSET", segment_key("records", number), number % SEGMENT, record) -- small, so exact
   fetched.records[number] = record
 end
 
