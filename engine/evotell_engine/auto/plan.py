@@ -18,6 +18,7 @@ from evotell_engine.auto.trust.samples import Samples
 # Evaluations for each dimension.
 SMALL_BUDGET = 60  # up to here, a lone value is searched with models too
 FIRST_RESTARTS = 100  # go to trust regions before evolution gets any but spare evaluators
+AMPLE_BUDGET = 300  # beyond which evolution does ever more of the global search
 
 LONE_VALUE_LIMIT = 50  # dimensions. Beyond, a model of one value costs more than it saves
 _CANDIDATES = 8
@@ -44,9 +45,14 @@ class Plan:
         """The evaluations that restarts may take at once."""
         if not self.uses_models:
             return 0
-        return (
-            SMALL_BUDGET if self.samples.columns.scalar else FIRST_RESTARTS
-        ) * self._context.dimension
+        credit = SMALL_BUDGET if self.samples.columns.scalar else FIRST_RESTARTS
+        return credit * self._context.dimension * self.restart_share
+
+    @property
+    def restart_share(self) -> float:
+        """A large budget tells of a cheap objective, beside which many models would be slow."""
+        ample = AMPLE_BUDGET * self._context.dimension / self._context.budget
+        return min(1.0, ample) ** 2 if self.uses_models else 1.0
 
     @property
     def allows_restarts(self) -> bool:

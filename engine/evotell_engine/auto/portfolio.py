@@ -216,7 +216,7 @@ class Portfolio(Stateful):
             limit = min(limit, 2 * (1 + self.context.outstanding // 16))
         batch = evolution.propose(limit)
         if self._landscape.smooth:
-            self._restart_budget.pay_in(len(batch))
+            self._restart_budget.pay_in(len(batch) * self._plan.restart_share)
         return self.breeder, batch
 
     def _breeder(self) -> HybridEvolution | None:

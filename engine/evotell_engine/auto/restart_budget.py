@@ -27,7 +27,7 @@ class RestartBudget(Stateful):
     def share_evenly(self) -> None:
         self.rate = EVEN
 
-    def pay_in(self, evaluations: int) -> None:
+    def pay_in(self, evaluations: float) -> None:
         self.balance += self.rate * evaluations
 
     def draw(self, evaluations: int) -> None:

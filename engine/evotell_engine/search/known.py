@@ -25,12 +25,18 @@ class KnownPoints:
         self._lasting: dict[int, float] = {}
         self._out: dict[int, int] = {}  # fingerprints by serial
         self._best = math.inf
+        self._looked_up: tuple[Floats | None, list[int]] = None, []
 
     def look_up(self, rows: Floats) -> tuple[Bools, Floats]:
         """Which rows are repeats, and their scores, which are NaN while they are out."""
         keys = fingerprints(rows).tolist()
+        self._looked_up = rows, keys
         repeats, scores = np.zeros(len(keys), bool), np.full(len(keys), np.nan)
         out, recent, lasting = set(self._out.values()), self._recent, self._lasting
+        fresh = set(keys)
+        tables = out, recent.keys(), lasting.keys()
+        if len(fresh) == len(keys) and all(table.isdisjoint(fresh) for table in tables):
+            return repeats, scores
         for row, key in enumerate(keys):
             if key in recent or key in lasting:
                 repeats[row], scores[row] = (
@@ -43,17 +49,22 @@ class KnownPoints:
             out.add(key)
         return repeats, scores
 
-    def send(self, serials: Ints, keys: list[int]) -> None:
+    def send(self, serials: Ints, rows: Floats) -> None:
+        latest, keys = self._looked_up
+        keys = keys if latest is rows else fingerprints(rows).tolist()
         self._out.update(zip(serials.tolist(), keys, strict=True))
 
     def absorb(self, serials: Ints, scores: Floats, landmarks: Bools) -> None:
+        out, recent, lasting = self._out, self._recent, self._lasting
         for serial, score, landmark in zip(
             serials.tolist(), scores.tolist(), landmarks.tolist(), strict=True
         ):
-            if (key := self._out.pop(serial, None)) is not None:
-                lasts = landmark or score <= self._best or key in self._lasting
-                (self._lasting if lasts else self._recent)[key] = score
-                self._best = min(self._best, score)
+            if (key := out.pop(serial, None)) is None:
+                continue
+            if score <= self._best:
+                lasting[key] = self._best = score
+            else:
+                (lasting if landmark or key in lasting else recent)[key] = score
         for kept, most in (self._recent, RECENT), (self._lasting, LASTING):
             if len(kept) > most + most // 10:
                 for key in list(islice(kept, len(kept) - most)):

@@ -25,7 +25,6 @@ from evotell_engine.search.pending import Group, Pending, Source
 from evotell_engine.search.restarts import Restarts
 from evotell_engine.search.run import traits_of
 from evotell_engine.search.scoring import FeasibilityRules
-from evotell_engine.search.seen import fingerprints
 from evotell_engine.search.trace import Trace
 
 _REPLAYS = 50  # batches in a row that may be wholly known
@@ -145,7 +144,7 @@ class Search:
         batch = Batch(self._box.from_user(points[rows], self._rng))
         self._pending.groups.append(Group(serials, batch, "retried"))
         if self._known is not None:
-            self._known.send(serials, fingerprints(points[rows]).tolist())
+            self._known.send(serials, points[rows])
         if charged:
             self._evaluations -= len(serials)
             # An algorithm's count never falls, so to it this is a raised budget.
@@ -295,7 +294,7 @@ class Search:
     def _send(self, batch: Batch, rows: Floats, source: Source) -> None:
         group = Group(np.arange(self.count, self.count + len(batch)), batch, source)
         if self._known is not None:
-            self._known.send(group.serials, fingerprints(rows).tolist())
+            self._known.send(group.serials, rows)
         self._pending.groups.append(group)
         self.count += len(batch)
         self._spent += group.cost

@@ -1,5 +1,7 @@
 """Keys for points, and a set of them whose stored size is bounded."""
 
+from functools import lru_cache
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -62,9 +64,13 @@ class Seen:
 
 def fingerprints(points: Floats) -> Ints:
     """64 bits for each row, which differ unless the rows are equal, but by a very rare chance."""
-    weights = scrambled(np.arange(1, points.shape[1] + 1, dtype=np.uint64)) | np.uint64(1)
     bits = np.ascontiguousarray(points + 0.0).view(np.uint64)
-    return np.asarray(scrambled(bits) @ weights).view(np.int64)
+    return np.asarray(scrambled(bits) @ _weights(points.shape[1])).view(np.int64)
+
+
+@lru_cache(maxsize=8)
+def _weights(width: int) -> NDArray[np.uint64]:
+    return scrambled(np.arange(1, width + 1, dtype=np.uint64)) | np.uint64(1)
 
 
 def scrambled(numbers: NDArray[np.uint64]) -> NDArray[np.uint64]:
