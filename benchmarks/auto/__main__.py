@@ -1,4 +1,4 @@
-"""Print the tables of docs/auto.md. Needs the `benchmarks` extra; runs are cached."""
+"""Print the tables of docs/benchmarks/auto.md. Needs the `benchmarks` extra; runs are cached."""
 
 import argparse
 import importlib

@@ -28,15 +28,16 @@ class Case:
 
 
 def report(bench: Bench) -> Iterator[str]:
-    rows = ([name, *(_cell(bench, name, budget) for budget in BUDGETS)] for name in PROBLEMS)
-    yield from table([" : ".join(SOLVERS), *(f"{budget:,}" for budget in BUDGETS)], rows)
+    rows = (_row(bench, name, solver) for name in PROBLEMS for solver in SOLVERS)
+    yield from table(["Problem", "Solver", *(f"{budget:,}" for budget in BUDGETS)], rows)
 
 
-def _cell(bench: Bench, name: str, budget: int) -> str:
-    task = {"name": name, "budget": budget}
-    tasks = [{"solver": solver, "seed": seed, **task} for solver in SOLVERS for seed in SEEDS]
-    gaps = np.median(np.reshape(bench.run(gap, tasks, "mixed"), (len(SOLVERS), -1)), axis=1)
-    return " : ".join(f"{float(f'{each:.2g}'):g}" if each > CLOSE else "0" for each in gaps)
+def _row(bench: Bench, name: str, solver: str) -> list[str]:
+    task = {"name": name, "solver": solver}
+    tasks = [{"budget": budget, "seed": seed, **task} for budget in BUDGETS for seed in SEEDS]
+    gaps = np.median(np.reshape(bench.run(gap, tasks, "mixed"), (len(BUDGETS), -1)), axis=1)
+    cells = (f"{float(f'{each:.2g}'):g}" if each > CLOSE else "0" for each in gaps)
+    return [name if solver == SOLVERS[0] else "", solver, *cells]
 
 
 def gap(solver: str, name: str, budget: int, seed: int) -> float:

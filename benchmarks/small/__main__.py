@@ -1,4 +1,4 @@
-"""Print the small-budget tables of docs/auto.md. Needs the `benchmarks` extra; runs are cached."""
+"""Print the small-budget tables of docs/benchmarks/auto.md. Needs the `benchmarks` extra."""
 
 import argparse
 from typing import Any

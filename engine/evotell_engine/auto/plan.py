@@ -34,7 +34,9 @@ class Plan:
             Samples(context.dimension, Columns(context.shape)),
         )
         able = 0 < self.frame.dimension <= 2 * MATRIX_LIMIT and "trust-region" not in without
-        small = context.budget <= SMALL_BUDGET * context.dimension
+        # A descent cannot move integers, so with those the models are ahead for longer.
+        most = AMPLE_BUDGET if self.frame.discrete.any() else SMALL_BUDGET
+        small = context.budget <= most * context.dimension
         small &= context.dimension <= LONE_VALUE_LIMIT
         # Differences are of no use under noise, nor where rules move each probe.
         needed = not self.samples.columns.scalar or context.noisy or self.frame.ruled
