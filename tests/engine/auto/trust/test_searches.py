@@ -82,8 +82,8 @@ def test_imported_results_replace_the_opening():
     assert optimizer.best().value < 1.002 * LEAST_AREA
 
 
-def test_under_noise_the_recommendation_beats_the_luckiest_trial():
-    def errors(seed):
+def test_under_noise_the_recommendation_is_far_closer_than_one_result_can_tell():
+    def error(seed):
         rng = np.random.default_rng(seed)
         result = minimize(
             lambda x: ((x - 1.3) ** 2).sum() + rng.normal(0, 0.5),
@@ -92,10 +92,10 @@ def test_under_noise_the_recommendation_beats_the_luckiest_trial():
             seed=seed,
             noisy=True,
         )
-        return [((x - 1.3) ** 2).sum() for x in (result.recommendation.x, result.x)]
+        assert result.recommendation.estimated
+        return ((result.recommendation.x - 1.3) ** 2).sum()
 
-    recommended, luckiest = np.median([errors(seed) for seed in range(5)], axis=0)
-    assert recommended < luckiest / 3
+    assert np.median([error(seed) for seed in range(5)]) < 0.025
 
 
 def in_disorder(definition, simulate, between):
