@@ -6,6 +6,7 @@ from types import SimpleNamespace
 import pytest
 
 import evotell
+from evotell import Output
 from evotell_cli import watching
 from tests.support.studies import finish, small_study
 
@@ -79,3 +80,13 @@ def test_the_time_left_ignores_a_halt_before_the_watch():
         )
         lines = pace.lines(status)
     assert lines == ["a result every 10 s; about 0:01:00 left"]
+
+
+def test_a_study_with_long_observations_is_listed_shown_and_plotted(cli, client, name):
+    outputs = {"curve": Output(fit=[1.0] * 5000)}
+    client.create_study(name, [(0, 1)], budget=2, outputs=outputs).optimize(
+        lambda x: {"curve": [x[0]] * 5000}
+    )
+    assert cli("status", name, "--json").data in cli("list", "--json").data
+    assert "misfit" in cli("status", name).out
+    assert cli("plot", name, "-o", "fit.html").status == 0

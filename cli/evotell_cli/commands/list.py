@@ -25,13 +25,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    found = []
+    found, data = [], []
     with connect(arguments) as client:
         for study in client.studies():
             with suppress(NotFound):  # deleted meanwhile
-                found.append((study, study.status()))
+                found.append((study, status := study.status()))
+                data += [status_data(study, status)] if arguments.json else []
     if arguments.json:
-        print(json.dumps([status_data(*pair) for pair in found]))
+        print(json.dumps(data))
         return
     rows = [(printable(study.name), *_cells(status)) for study, status in found]
     print(*aligned([_TITLES, *rows]), sep="\n")
