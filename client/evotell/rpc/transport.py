@@ -4,7 +4,7 @@ import os
 import random
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import grpc
@@ -37,7 +37,7 @@ class Transport:
         self._channel = endpoint.open()
         self._stub = StudyServiceStub(self._channel)  # type: ignore[no-untyped-call]
         self._process = os.getpid()
-        self._closed = False
+        self._closed = self._disconnected = False
 
     @property
     def forked(self) -> bool:
@@ -52,9 +52,12 @@ class Transport:
         retries = None
         while True:
             self.check_usable()
+            if self._disconnected:
+                self._reconnect()
             try:
                 reply = getattr(self._stub, method)(request, timeout, self._metadata)
             except grpc.RpcError as failure:
+                self._disconnected = failure.code() == grpc.StatusCode.UNAVAILABLE
                 retries = retries or Retries(self.endpoint.address, retry_for, self.served)
                 time.sleep(retries.pause_after(failure))
             else:
@@ -92,22 +95,30 @@ class Transport:
         if not self.reached:
             self._make_contact()
 
+    def _reconnect(self) -> None:
+        """Older releases of gRPC complete a connection only while a call waits for it."""
+        self._disconnected = False
+        with suppress(grpc.RpcError):
+            self._channel.unary_unary(_HEALTH)(b"", _RECONNECT_SECONDS, wait_for_ready=True)
+
     def _make_contact(self) -> None:
         """A wrong address should not take as long to show as a restart may."""
-        check = self._channel.unary_unary("/grpc.health.v1.Health/Check")
         deadline = time.monotonic() + FIRST_CONTACT_SECONDS
         while not self.reached:
             try:
-                check(b"", timeout=FIRST_CONTACT_SECONDS + 2)
+                self._channel.unary_unary(_HEALTH)(b"", timeout=FIRST_CONTACT_SECONDS + 2)
             except grpc.RpcError as failure:
                 if failure.code() in _NO_ANSWER:
                     if time.monotonic() > deadline or not self.retry_for:
                         raise unreachable(self.endpoint.address, failure) from None
-                    time.sleep(0.1)
+                    self._reconnect()
+                    time.sleep(0.05)
                     continue
             self.reached = True
 
 
+_HEALTH = "/grpc.health.v1.Health/Check"
+_RECONNECT_SECONDS = 0.2
 FIRST_CONTACT_SECONDS = 3.0
 _LONGEST_PAUSE = 1.0
 # The user's own random numbers must not depend on whether a call was repeated.
