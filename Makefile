@@ -10,9 +10,8 @@ unexport PYTHONDONTWRITEBYTECODE
 demo: $(VENV)/.installed
 	$(BIN)/evotell demo
 
-# Many tests wait for other processes, so three keep two cores busy.
 test: check
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 3 --dist loadfile
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile
 
 # Beside a real Traefik, SLURM and Kubernetes API server. CONTRIBUTING.md says how to get them.
 test-site: $(VENV)/.installed-dev
