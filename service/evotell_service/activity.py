@@ -6,9 +6,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from statistics import median
 
-from google.protobuf.timestamp_pb2 import Timestamp
-
 from evotell_proto import evotell_pb2 as pb
+from evotell_service.replies import timestamp
 from evotell_store.records import StoredTrial
 from evotell_store.snapshot import Snapshot
 
@@ -65,7 +64,7 @@ class Activity:
             failed=sum(trial.state == "failed" for trial in trials),
             busy_share=min(1, _covered(spans) / present) if present > 0 else None,
             median_seconds=median(durations) if durations else None,
-            seen_time=moment(max(trial.finished or trial.started or 0 for trial in trials)),
+            seen_time=timestamp(max(trial.finished or trial.started or 0 for trial in trials)),
         )
 
 
@@ -85,16 +84,10 @@ def failure_groups(newest_first: Iterable[StoredTrial]) -> list[pb.FailureGroup]
             reason=trials[0].reason,
             trial_number=trials[0].number,
             evaluator=trials[0].evaluator,
-            finish_time=moment(trials[0].finished or 0),
+            finish_time=timestamp(trials[0].finished or 0),
         )
         for trials in sorted(groups.values(), key=len, reverse=True)[:MOST_REASONS]
     ]
-
-
-def moment(seconds: float) -> Timestamp:
-    stamp = Timestamp()
-    stamp.FromMicroseconds(round(seconds * 1e6))
-    return stamp
 
 
 def _covered(spans: Iterable[Span], bridging: float = 0) -> float:

@@ -7,7 +7,7 @@ import numpy as np
 from evotell_proto import evotell_pb2 as pb
 from evotell_proto.values import ORIGINS, TRIAL_STATES
 from evotell_service import replies
-from evotell_service.activity import Activity, failure_groups, is_moving, moment
+from evotell_service.activity import Activity, failure_groups, is_moving
 from evotell_store.overview import OverviewReader, spread
 from evotell_store.records import StoredTrial
 from evotell_store.rows import RowLayout
@@ -35,7 +35,7 @@ async def overview(store: Store, study: Snapshot, described: pb.Study) -> pb.Get
     series = pb.GetAdaptationResponse.Series
     return pb.GetOverviewResponse(
         study=described,
-        read_time=moment(activity.now),
+        read_time=replies.timestamp(activity.now),
         trial_count=reader.length,
         sample=[_sampled(trial, layout) for trial in sample if trial.in_history],
         sampled=len(sample) < reader.length,
