@@ -60,10 +60,6 @@ local function rank_result(trial)
   if study.objectives > 1 and verdict.grade >= FEASIBLE then
     log_objectives(trial, trial.row:sub(9, 8 + 8 * study.objectives))
   end
-  if study.mark == "" and study.best ~= "" then -- most results are worse, and need no more
-    local violation, loss = struct.unpack(RANK, study.best)
-    if verdict.violation >= violation and verdict.loss > loss then return verdict.grade == ON_FRONT end
-  end
   local candidate = struct.pack(CANDIDATE, verdict.violation, verdict.loss, trial.number, trial.value, verdict.grade)
   -- A withdrawal is reading the history, and may have passed this trial.
   if study.mark ~= "" and precedes(candidate, study.best_since_mark) then study.best_since_mark = candidate end
