@@ -31,7 +31,10 @@ class Memory:
         # The latest, by which gains are measured.
         self.scale = Scale(np.zeros(objectives), np.ones(objectives), np.ones(len(self.limits)))
 
-    def adopt(self, points: Floats, scores: Floats, responses: Responses) -> Floats:
+    def adopt(self, points: Floats, scores: Floats, responses: Responses) -> None:
+        self.archive.add(self._entries(points, scores, responses))
+
+    def take_from_restart(self, points: Floats, scores: Floats, responses: Responses) -> Floats:
         """Gives each result's gain."""
         gains = self._gains(new := self._entries(points, scores, responses))
         self.archive.add(new)

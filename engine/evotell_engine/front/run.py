@@ -19,9 +19,11 @@ MOST_IN_A_ROUND = 32
 class Run:
     """Its points are in the cube."""
 
-    def __init__(self, context: Context, opening: int, without: Collection[str]) -> None:
+    def __init__(
+        self, context: Context, cube: Cube, opening: int, without: Collection[str]
+    ) -> None:
         self._context, self._opening, self._without = context, opening, without
-        self._cube, self.memory = Cube(context), Memory(context)
+        self._cube, self.memory = cube, Memory(context)
         self._sampled = 0  # points of the opening that were proposed, or that others stand in for
 
     def propose(self, least: int, limit: int, size: int) -> Batch:

@@ -29,7 +29,7 @@ class FrontSearch:
         self._cube, self._tally, self._schedule = Cube(context), Tally(), RestartSchedule(context)
         self._usual = min(context.dimension, MODEL_LIMIT) + 3
         opening = population or min(self._usual, max(4, context.budget // 3))
-        self._main, self._restart = Run(context, opening, without), self._new_restart()
+        self._main, self._restart = Run(context, self._cube, opening, without), self._new_restart()
 
     # Vast results overflow, and a model may fail. What is not finite is never chosen.
     @np.errstate(all="ignore")
@@ -50,7 +50,7 @@ class FrontSearch:
         assert batch.responses is not None
         inner = Batch(self._cube.from_box(batch.points), batch.tags, batch.responses)
         if number := batch.tags["restart"][0]:
-            gains = self._main.memory.adopt(inner.points, values, batch.responses)
+            gains = self._main.memory.take_from_restart(inner.points, values, batch.responses)
             if number == self._schedule.count:
                 self._restart.memory.absorb(inner, values)
         else:
@@ -76,4 +76,4 @@ class FrontSearch:
         return {**runs, "schedule": self._schedule, "tally": self._tally}
 
     def _new_restart(self) -> Run:
-        return Run(self._context, self._usual, {*self._without, "centre"})
+        return Run(self._context, self._cube, self._usual, {*self._without, "centre"})
