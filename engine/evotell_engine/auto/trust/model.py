@@ -12,7 +12,7 @@ import numpy as np
 
 from evotell_engine.arrays import Floats, Ints
 from evotell_engine.auto.trust.columns import Columns
-from evotell_engine.auto.trust.warping import candidates
+from evotell_engine.auto.trust.warping import NO_WARPS, candidates
 
 DOUBT = 4.0  # in deviance, which a logarithm must gain
 HIGHER = (1e-8, 1e-3, 0.1, 3.0)  # the weight of each order, relative to the one below
@@ -51,9 +51,7 @@ class Model:
             [np.ones(count), self._points, (self._points**2).sum(axis=1) * bowl]
         )
         freedom, width = count - self.dimension - 1 - bowl, outputs.shape[1]
-        which, origins, signs = candidates(outputs, columns)
-        if noisy or freedom <= 1:
-            which, origins, signs = which[:0], origins[:0], signs[:0]
+        which, origins, signs = NO_WARPS if noisy or freedom <= 1 else candidates(outputs, columns)
         logs = np.log(signs * (outputs[:, which] - origins))
         scales = np.hstack([outputs, logs])
         deviances = self._fit(trend, scales - scales[0], freedom, noisy, weights)

@@ -21,6 +21,9 @@ class Warps(NamedTuple):
     signs: Floats
 
 
+NO_WARPS = Warps(np.empty(0, np.int64), np.empty(0), np.empty(0))
+
+
 def candidates(outputs: Floats, columns: Columns) -> Warps:
     """Distances from where the user's own output is 0, and from a little below the lowest."""
     count = columns.limits.stop if columns.limits.stop <= MOST_WARPED else 1
