@@ -98,7 +98,7 @@ def differential_evolution(
     most = MAX_BUDGET if budget is None else whole_number(budget, "budget", 1, MAX_BUDGET)
     box = Box(bounds, integrality)
     size, first = population_size(box, popsize, init), first_points(box, init, x0)
-    checks = Constraints(constraints, box.nearest((box.lower + box.upper) / 2), vectorized)
+    checks = Constraints(constraints, box.centre, vectorized)
     source = rng if seed is None else seed
     together = size if updating == "deferred" else 1
     width = together if callable(workers) or workers == 1 else process_count(workers)

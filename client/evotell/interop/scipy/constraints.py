@@ -113,7 +113,7 @@ class Constraints:
         """A point that meets them all, or else the one that comes closest. `func` is not called."""
         rng = np.random.default_rng(seed)
         samples = box.nearest(rng.uniform(box.lower, box.upper, (_SAMPLES, len(box))))
-        points = np.vstack([guesses, box.nearest((box.lower + box.upper) / 2), samples])
+        points = np.vstack([guesses, box.centre, samples])
         violations = self.violations(points)
         if violations.min() == 0:
             return np.asarray(points[violations.argmin()])

@@ -48,6 +48,10 @@ class Box:
             }
         )
 
+    @property
+    def centre(self) -> Floats:
+        return self.nearest((self.lower + self.upper) / 2)
+
     def nearest(self, points: Any) -> Floats:
         return np.asarray(
             np.where(self.whole, np.round(points), points).clip(self.lower, self.upper)
