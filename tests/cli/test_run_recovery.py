@@ -34,7 +34,8 @@ def test_a_result_that_the_service_missed_is_told_by_the_next_run(cli, write, tm
             if trouble == "signal":
                 eventually(lambda: list(Path("study.evotell").rglob("*.results")))
                 run.popen.send_signal(signal.SIGTERM)
-            assert run.popen.wait() != 0
+            codes = {"outage": exits.UNAVAILABLE, "signal": exits.INTERRUPTED, "token": exits.ERROR}
+            assert run.popen.wait() == codes[trouble]
             assert "the next run here tells them" in run.log
         if trouble != "token":
             service.start()

@@ -22,11 +22,11 @@ def harness(request, *flags):
     return done.returncode, json.loads(done.stdout)
 
 
-def test_a_fault_of_every_kind_breaks_no_promise(request):
-    flags = "--faults", len(KINDS), "--seed", 2, "--budget", 30, "--interval", 0.25
+def test_two_faults_of_every_kind_break_no_promise(request):
+    flags = "--faults", 2 * len(KINDS), "--seed", 2, "--budget", 30, "--interval", 0.25
     status, report = harness(request, *flags)
     assert (status, report["violations"]) == (0, [])
-    assert list(report["faults"].values()) == [1] * len(KINDS)
+    assert list(report["faults"].values()) == [2] * len(KINDS)
     assert report["figures"]["acknowledgements checked"] > 0
 
 

@@ -1,3 +1,4 @@
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -10,6 +11,8 @@ from evotell_proto import evotell_pb2 as pb
 from evotell_proto.definitions import decode_definition, encode_definition
 
 PROTO = Path(__file__).parents[2] / "proto"
+_FIELDS = r"class \w+|\w+_FIELD_NUMBER"
+_METHODS = r"'/evotell\.v1\.\w+/\w+'"
 
 
 def test_the_committed_stubs_are_current(tmp_path):
@@ -18,6 +21,10 @@ def test_the_committed_stubs_are_current(tmp_path):
     (tmp_path / "evotell_proto/__init__.py").touch()
     fresh = subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path, text=True)
     assert bytes.fromhex(fresh) == pb.DESCRIPTOR.serialized_pb, "run: make stubs"
+    # An older generator writes the committed text, so the other two stubs are compared by names.
+    for stub, names in ("evotell_pb2.pyi", _FIELDS), ("evotell_pb2_grpc.py", _METHODS):
+        made, kept = ((root / "evotell_proto" / stub).read_text() for root in (tmp_path, PROTO))
+        assert re.findall(names, kept) == re.findall(names, made) != [], "run: make stubs"
 
 
 @pytest.mark.parametrize(
