@@ -23,15 +23,30 @@ from evotell_proto.limits import DEFAULT_LEASE_SECONDS, PROTOCOL
 
 
 class Client:
-    """Safe to share between threads. Close it, or use `with`, to give its leases back at once.
+    """A connection to a service. It and its studies are safe to share between threads.
 
-    `address` is HOST:PORT. Calls are repeated through restarts for `retry_for` seconds, but an
-    address that was never reached is reported within seconds. TLS is on with `tls=True` or any of
-    the files: the authority to trust, and this client's own certificate and key. `evaluator` names
-    this client in the history.
+    Use it in a `with` block, or call `close`. A client cannot be used after a fork, so make a new
+    one in the child process.
 
-    The defaults come from EVOTELL_ADDRESS, EVOTELL_TOKEN, EVOTELL_TLS, EVOTELL_CA_FILE,
-    EVOTELL_CERT_FILE, EVOTELL_KEY_FILE and EVOTELL_EVALUATOR.
+    Args:
+        address: The service's gRPC address, as `HOST:PORT`. The default is the variable
+            `EVOTELL_ADDRESS`, or else `localhost:50051`.
+        token: The token that the service asks for. The default is `EVOTELL_TOKEN`.
+        retry_for: For how many seconds to repeat a call while the service is down. If the address
+            has never answered, the call fails after 3 seconds instead.
+        tls: Whether to use TLS. By default it is on if `EVOTELL_TLS` is 1, or if any of the next
+            three files is given.
+        ca_file: The certificate authority to trust, in place of the usual ones. The default is
+            `EVOTELL_CA_FILE`.
+        cert_file: This client's certificate, for a service that asks for one. The default is
+            `EVOTELL_CERT_FILE`.
+        key_file: The private key of that certificate. The default is `EVOTELL_KEY_FILE`.
+        evaluator: The name that the history shows for this client's trials. The default is
+            `EVOTELL_EVALUATOR`, or else `host:pid`.
+
+    Attributes:
+        address: The address in use.
+        dashboard_url: The address of the dashboard, if `embedded` made this client.
     """
 
     def __init__(
@@ -69,7 +84,7 @@ class Client:
         self.close()
 
     def close(self) -> None:
-        """Give back the trials that it holds, and disconnect."""
+        """Give back the trials that this client has not told, and disconnect."""
         atexit.unregister(self.close)
         if not self._transport.forked:  # a child must not release what its parent is evaluating
             self._leases.close()
@@ -95,16 +110,38 @@ class Client:
         digits: int | None = None,
         patience: int | None = None,
     ) -> Study:
-        """Create a study, or open the one of that name, so that running a script again resumes it.
+        """Create a study, or open it if it exists. So running a script again resumes its study.
 
-        `bounds` is a list of (low, high) pairs, or a dict from name to a pair, `Real`, `Integer`,
-        `Ordered` or `Categorical`. `outputs` leads from a name to an `Output`, and replaces
-        `maximize` and `constraints`, which is how many come with each value. `rules`, such as
-        "a + b <= 1", hold for every trial. `digits` rounds proposed reals. With `patience`, the
-        study finishes after that many results without a better one.
+        Args:
+            name: The study's name: 1 to 128 printable characters, without slashes.
+            bounds: The parameters. Give a dict from each name to a `(low, high)` pair, a `Real`, an
+                `Integer`, an `Ordered` or a `Categorical`. If you give a list of these, or SciPy's
+                `Bounds`, the parameters are named `x0`, `x1` and so on.
+            budget: The number of evaluations that the study may use, failed ones included.
+            algorithm: A name from `algorithms()`.
+            options: The algorithm's options, such as `{"population": 40}`.
+            seed: Makes the study repeatable, if it has one evaluator or is synchronous. By default
+                a seed is drawn at random, and `study.definition.seed` shows it.
+            maximize: Whether higher values are better. Do not give it together with `outputs`.
+            target: Finish as soon as a feasible trial has a value at least this good.
+            synchronous: Wait for all results of a batch before proposing the next. The trials then
+                do not depend on the number of evaluators, but evaluators may be idle.
+            constraints: How many constraints you will tell with each value. A trial is feasible if
+                all are at most 0. Do not give it together with `outputs`.
+            noisy: Whether the same point can give different results. If so, use `recommend()` in
+                place of `best()`.
+            lease: For how many seconds a trial is reserved when it is asked from a shell, over HTTP
+                or over plain gRPC. The Python client takes shorter leases, and renews them.
+            outputs: A dict from each output's name to an `Output`, or to "minimize" or "maximize".
+            rules: Conditions on the parameters that every trial meets, such as `["a + b <= 1"]`.
+            digits: Round the real parameters of each trial to this many significant digits. By
+                default a new study does not round, and an existing one keeps its setting.
+            patience: Finish after this many results in a row that improve neither the best trial
+                nor the front.
 
-        Raises `Conflict` if the study exists with other arguments; `lease` aside, they are compared
-        as first given, and the budget may be the first or the current one.
+        Raises:
+            Conflict: The study exists with other arguments, which the message names. `lease` may
+                differ, and `budget` may be either the original budget or the current one.
         """
         definition = Definition(
             bounds,
@@ -130,18 +167,28 @@ class Client:
             raise creation_error(error, definition) from None
 
     def study(self, name: str) -> Study:
+        """Open an existing study.
+
+        Args:
+            name: The study's name.
+
+        Raises:
+            NotFound: The service has no study of this name.
+        """
         request = pb.GetStudyRequest(study=_name(name), protocol=PROTOCOL)
         return self._open(self._transport.call("GetStudy", request).study)
 
     def studies(self) -> list[Study]:
-        """Every study, in the order of their names."""
+        """Open every study, in the order of their names."""
         pages = self._transport.pages("ListStudies", pb.ListStudiesRequest(protocol=PROTOCOL))
         return [self._open(message) for page in pages for message in page.studies]
 
     def backup(self, file: transfer.BackupFile, names: Iterable[str] | None = None) -> list[str]:
-        """Write these studies, or all, to a path or a binary file, and return their names.
+        """Save whole studies to a file, and return their names. They go on running meanwhile.
 
-        They go on running; each is saved as it stood at one instant.
+        Args:
+            file: A path, or a binary file that is open for writing.
+            names: The studies to save. By default all are saved.
         """
         chosen = None if names is None else _names(names)
         return transfer.back_up(Streams(self._transport), file, chosen)
@@ -153,10 +200,16 @@ class Client:
         *,
         replace: bool = False,
     ) -> list[str]:
-        """Create these studies, or all, from a backup, and return their names.
+        """Create studies from a backup, and return their names. A damaged file restores nothing.
 
-        A dict from old name to new renames them. Nothing is restored from a damaged file, or if
-        one of the names is taken (`Conflict`), unless `replace` allows deleting that study.
+        Args:
+            file: A path, or a binary file that is open for reading.
+            names: The studies to restore, by default all. To rename them, give a dict from each old
+                name to the new one.
+            replace: Whether to delete an existing study that has the same name.
+
+        Raises:
+            Conflict: One of the names is taken, and `replace` is false. Nothing is restored.
         """
         chosen = None if names is None else _names(names)
         return transfer.restore(Streams(self._transport), file, chosen, replace)

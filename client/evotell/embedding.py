@@ -22,14 +22,17 @@ class FolderInUse(Unavailable):
 
 
 def embedded(data_dir: str | os.PathLike[str] | None = None, *, fsync: str = "always") -> Client:
-    """Run `evotell serve` as a child process, and return a client of it.
+    """Start a private service as a child process, and return a `Client` of it.
 
-    The service stops when the client is closed: by `close()`, by leaving a `with` block, or at
-    exit. Other processes on this machine can join at `client.address`, and a browser at
-    `client.dashboard_url`.
+    The service stops when the client is closed: by `close()`, at the end of a `with` block, or when
+    the program exits. Until then, other processes on this machine can join at `client.address`, and
+    the dashboard is at `client.dashboard_url`. It needs Linux or macOS.
 
-    Studies are kept in `data_dir` and resume from there; without one, they are discarded. `fsync`
-    is "always", or "everysec", which is faster and can lose a second's results in a power cut.
+    Args:
+        data_dir: The folder that keeps the studies, so that a later run can resume them. Without
+            one, they are deleted when the service stops.
+        fsync: When results are written to the disk. "always" loses nothing in a power cut.
+            "everysec" is faster, and can lose the results of the last second or two.
     """
     if sys.platform == "win32":
         raise InvalidArgument(
@@ -42,7 +45,7 @@ def embedded(data_dir: str | os.PathLike[str] | None = None, *, fsync: str = "al
             stack.callback(shutil.rmtree, data_dir, ignore_errors=True)
         if (folder := os.path.realpath(data_dir)) in _open_folders:
             raise FolderInUse(
-                f"the data folder {folder} is in use by this very program: go on with the client "
+                f"the data folder {folder} is in use by this program itself: use the client "
                 "that an earlier call returned, or close() it first"
             )
         _open_folders.add(folder)

@@ -15,25 +15,48 @@ Origin: TypeAlias = Literal["algorithm", "added", "imported"]
 
 @dataclass(frozen=True, eq=False)
 class Trial:
-    """A trial as it stood when it was read."""
+    """One point of a study, with its result. It is a snapshot, and does not update itself.
+
+    Attributes:
+        id: The text that identifies the trial, such as "17-bcdfghjkl".
+        params: The parameters by name. An integer is an `int`, and a choice is the choice itself.
+        x: The parameters as an array of floats, in their declared order. A choice or an ordered
+            value appears as its index.
+        value: The objective. It is None unless the trial is complete and the study has exactly one
+            objective.
+        state: "waiting", "running", "complete" or "failed".
+        reason: Why the trial failed.
+        constraints: The constraints that were told with the value.
+        number: The trial's place in the history, counted from 0.
+        attempt: How many times the trial has been handed out.
+        origin: "algorithm" for a proposed point, "added" for a point that you gave to be tried, or
+            "imported" for an earlier result.
+        evaluator: The name of the evaluator that took the trial.
+        started: When the trial was handed out.
+        finished: When its result was told.
+        outputs: The outputs by name. Each is a float, or an array for a vector.
+        objectives: All objectives: first the misfit if there is one, and then the goals.
+        violation: The sum of the amounts by which the trial breaks its limits, each in units of the
+            limit's scale.
+        withdrawn: Whether its result was withdrawn as wrong.
+    """
 
     id: str
     params: dict[str, Any]
-    # Every parameter in declared order and in the user's units; a choice as its index.
     x: Floats = field(repr=False)
-    value: float | None = None  # None unless it is complete, in a study with one objective
+    value: float | None = None
     state: TrialState = "running"
-    reason: str = field(default="", repr=False)  # why it failed
+    reason: str = field(default="", repr=False)
     constraints: tuple[float, ...] = field(default=(), repr=False)
-    number: int = field(default=0, repr=False)  # its place in the history, from 0
-    attempt: int = field(default=0, repr=False)  # how often it has been handed out
+    number: int = field(default=0, repr=False)
+    attempt: int = field(default=0, repr=False)
     origin: Origin = field(default="algorithm", repr=False)
     evaluator: str = field(default="", repr=False)
     started: datetime | None = field(default=None, repr=False)
     finished: datetime | None = field(default=None, repr=False)
-    outputs: dict[str, Any] = field(default_factory=dict, repr=False)  # floats, arrays for vectors
-    objectives: tuple[float, ...] = field(default=(), repr=False)  # the misfit, then the goals
-    violation: float = field(default=0.0, repr=False)  # the sum of its excesses over its limits
+    outputs: dict[str, Any] = field(default_factory=dict, repr=False)
+    objectives: tuple[float, ...] = field(default=(), repr=False)
+    violation: float = field(default=0.0, repr=False)
     withdrawn: bool = field(default=False, repr=False)
 
     def __post_init__(self) -> None:
@@ -42,7 +65,7 @@ class Trial:
 
     @property
     def feasible(self) -> bool:
-        """Whether it is complete and meets every limit."""
+        """Whether the trial is complete and meets every limit."""
         return self.state == "complete" and not self.violation
 
     def __eq__(self, other: object) -> bool:

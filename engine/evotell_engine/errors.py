@@ -5,26 +5,34 @@ from typing import Any
 
 
 class Error(Exception):
-    """Base of every error that evotell raises."""
+    """The base class of every error that evotell raises.
 
-    # When some items of a batch were refused: what became of each, such as "recorded".
+    Attributes:
+        outcomes: If `tell` refused some of its results, what became of each, such as "recorded".
+        results: If `optimize` could not tell some finished trials, those trials. Their results wait
+            in the journal, and the next run tells them.
+    """
+
     outcomes: Sequence[str] = ()
-    # The finished trials that could not be told. They wait on disk for the next run.
     results: Sequence[Any] = ()
 
 
 class InvalidArgument(Error, ValueError):
-    """An argument can never be right. Nothing was changed."""
+    """An argument is wrong or too large. This is also a `ValueError`."""
 
 
 class NotFound(Error):
-    """The study or trial does not exist, or no longer does."""
+    """The study or the trial does not exist."""
 
 
 class Conflict(Error):
-    """The call contradicts what is already stored, which stands."""
+    """The call contradicts what is already stored. What is stored is kept.
 
-    # From `create_study`: the budget asked for, if raising the study's to it is all that is needed.
+    Attributes:
+        budget: If `create_study` was refused only because it asked for a larger budget, that
+            budget. Pass it to `Study.extend`.
+    """
+
     budget: int | None = None
 
 
@@ -37,15 +45,15 @@ class PermissionDenied(Unauthenticated):
 
 
 class Unavailable(Error):
-    """The service or its Redis cannot be used at present. The call is safe to repeat."""
+    """The service or its Redis did not answer within `retry_for`. The call is safe to repeat."""
 
 
 class StudyFailed(Error):
-    """The study's algorithm raised an error. Its history is intact."""
+    """The study's algorithm raised an error, which `status().reason` shows. No result is lost."""
 
 
 class UnknownFormat(Error):
-    """Stored data has a format version that this release cannot read. It is left untouched."""
+    """This release cannot read the stored data, which is damaged or from a later release."""
 
 
 class LaterFormat(UnknownFormat):

@@ -33,7 +33,13 @@ class Rule:
 
 @dataclass(frozen=True)
 class OptionInfo:
-    """An option as users see it. A default that depends on the run is given in words."""
+    """The description of one option of an algorithm.
+
+    Attributes:
+        help: What the option does.
+        default: Its default. One that depends on the study is given in words.
+        accepts: The values that it takes, in words.
+    """
 
     help: str
     default: Any
@@ -58,12 +64,21 @@ class Option:
 
 @dataclass(frozen=True)
 class AlgorithmInfo:
-    """An algorithm as users see it."""
+    """The description of an algorithm.
+
+    Attributes:
+        description: What the algorithm does, in a sentence.
+        paper: Where it was published.
+        options: Its options by name, each an `OptionInfo`.
+        reconstruction: Whether it was pieced together from other people's descriptions, without the
+            authors' own paper or program.
+        synchronous_only: Whether it must have all results of a batch before it proposes the next.
+    """
 
     description: str
     paper: str
     options: Mapping[str, OptionInfo]
-    reconstruction: bool = False  # pieced together from descriptions, without the authors' own
+    reconstruction: bool = False
     synchronous_only: bool = False
 
 

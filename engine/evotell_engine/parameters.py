@@ -20,9 +20,15 @@ Value: TypeAlias = str | bool | int | float
 
 @dataclass(frozen=True, repr=False)
 class Real:
-    """Any number from `low` to `high`. With `log`, every decade gets the same attention.
+    """A parameter that is a real number. A plain `(low, high)` pair means the same.
 
-    With `step`, only `low`, `low + step` and so on. `initial` is the value to try first.
+    Args:
+        low: The lowest value.
+        high: The highest value. If it equals `low`, the parameter is fixed.
+        log: Whether to search on a log scale, which suits bounds that span several decades. `low`
+            must then be above 0.
+        step: Allow only `low`, `low + step`, `low + 2 * step` and so on.
+        initial: The value to try first.
     """
 
     low: float
@@ -56,9 +62,19 @@ class Real:
         return real if self.initial is None else replace(real, initial=_initial(real, self.initial))
 
     def value(self, number: float) -> float:
+        """Turn an entry of `Trial.x` into an entry of `Trial.params`.
+
+        Args:
+            number: The entry of `Trial.x`.
+        """
         return number
 
     def number(self, value: Any) -> float:
+        """Check a value, and turn it into an entry of `Trial.x`.
+
+        Args:
+            value: The value as the user gives it.
+        """
         number = finite_number(value, "the value")
         if self.grid is not None and self.grid.holds(number):
             return float(self.grid.nearest(number))
@@ -71,9 +87,14 @@ class Real:
 
 @dataclass(frozen=True, repr=False)
 class Integer:
-    """A whole number from `low` to `high`, both included. `log` is as for a `Real`.
+    """A parameter that is a whole number.
 
-    With `step`, only `low`, `low + step` and so on. `initial` is the value to try first.
+    Args:
+        low: The lowest value.
+        high: The highest value, which is included.
+        log: Whether to search on a log scale. `low` must then be above 0.
+        step: Allow only `low`, `low + step`, `low + 2 * step` and so on.
+        initial: The value to try first.
     """
 
     low: int
@@ -105,9 +126,19 @@ class Integer:
         return replace(whole, initial=_initial(whole, self.initial))
 
     def value(self, number: float) -> int:
+        """Turn an entry of `Trial.x` into an entry of `Trial.params`.
+
+        Args:
+            number: The entry of `Trial.x`.
+        """
         return int(number)
 
     def number(self, value: Any) -> float:
+        """Check a value, and turn it into an entry of `Trial.x`.
+
+        Args:
+            value: The value as the user gives it.
+        """
         number = whole_number(value, "the value", self.low, self.high)
         if (number - self.low) % (self.step or 1):
             raise _between_steps(self, number)
@@ -116,7 +147,12 @@ class Integer:
 
 @dataclass(frozen=True, repr=False)
 class Categorical:
-    """One of several `choices`, which have no order. `initial` is the one to try first."""
+    """A parameter that is one of several choices in no order, such as a material.
+
+    Args:
+        choices: The texts, numbers or booleans to choose from.
+        initial: The choice to try first.
+    """
 
     choices: Sequence[Value]
     initial: Value | None = None
@@ -162,9 +198,19 @@ class Categorical:
         return type(self)(self.choices, _initial(self, self.initial))
 
     def value(self, number: float) -> Value:
+        """Turn an entry of `Trial.x` into an entry of `Trial.params`.
+
+        Args:
+            number: The entry of `Trial.x`.
+        """
         return self.choices[int(number)]
 
     def number(self, value: Any) -> float:
+        """Check a value, and turn it into an entry of `Trial.x`.
+
+        Args:
+            value: The value as the user gives it.
+        """
         value = plain(value)
         if not isinstance(value, Value) or _key(value) not in self._indices:
             raise InvalidArgument(f"{shown(value)} is not among the choices {shown(self.choices)}")
@@ -176,7 +222,12 @@ class Categorical:
 
 
 class Ordered(Categorical):
-    """One of several `values`, of which neighbours are alike. `initial` is the one to try first."""
+    """A parameter that is one of several values in order, such as a standard thickness.
+
+    Args:
+        values: The numbers or texts to choose from. List them so that neighbours behave alike.
+        initial: The value to try first.
+    """
 
     def __init__(self, values: Sequence[Value], initial: Value | None = None) -> None:
         super().__init__(values, initial)

@@ -71,5 +71,5 @@ def get(name: str) -> AlgorithmFactory:
 
 
 def algorithms() -> Mapping[str, AlgorithmInfo]:
-    """Each algorithm's description, paper, and options with their defaults."""
+    """Return a dict from each algorithm's name to its `AlgorithmInfo`."""
     return {name: entry.info for name, entry in _BY_NAME.items()}

@@ -46,9 +46,15 @@ def _opening(
 
 
 class AsyncClient:
-    """Takes the arguments of `Client`. Use it with `async with`, in one event loop.
+    """A `Client` for asyncio. Use it with `async with`, in one event loop.
 
-    Its leases are renewed even while the loop is blocked.
+    `create_study`, `study`, `studies` and `close` are coroutines, with the arguments that they have
+    in `Client`. There is no `backup` or `restore`. Leases are renewed even while the event loop is
+    blocked.
+
+    Args:
+        address: The service's gRPC address, as for `Client`.
+        **options: Any other arguments of `Client`.
     """
 
     def __init__(self, address: str | None = None, **options: Any) -> None:
@@ -68,7 +74,7 @@ class AsyncClient:
         await self.close()
 
     async def close(self) -> None:
-        """Finish the calls under way, give back the trials that it holds, and disconnect."""
+        """Finish the calls under way, give back the trials that were not told, and disconnect."""
         self._closed = True
         await asyncio.shield(asyncio.to_thread(self._close))
 
@@ -76,6 +82,7 @@ class AsyncClient:
     study = _opening(Client.study)
 
     async def studies(self) -> list["AsyncStudy"]:
+        """Open every study, in the order of their names."""
         return [AsyncStudy(study, self) for study in await self._call(self._client.studies)]
 
     def _close(self) -> None:
@@ -91,7 +98,11 @@ class AsyncClient:
 
 
 class AsyncStudy:
-    """Made by `AsyncClient`. Its methods are those of `Study`."""
+    """A `Study` for asyncio, as `AsyncClient` returns it.
+
+    It has every method of `Study` as a coroutine, except `optimize`. A call that changes the study
+    takes effect even if its task is cancelled.
+    """
 
     def __init__(self, study: Study, client: AsyncClient) -> None:
         self.name, self.uid, self.lease = study.name, study.uid, study.lease
@@ -103,15 +114,27 @@ class AsyncStudy:
 
     @property
     def definition(self) -> Definition:
+        """The same as `Study.definition`."""
         return self._study.definition
 
     async def ask(
         self, count: int = 1, *, timeout: float | None = None, lease: float | None = None
     ) -> list[Trial]:
-        """As `Study.ask`. If it is cancelled, any trials that it took are given back."""
+        """Take trials, as `Study.ask` does. If the task is cancelled, they are given back.
+
+        Args:
+            count: The most trials to take.
+            timeout: For how many seconds to wait for the first, before raising `TimeoutError`.
+            lease: Reserve the trials for this many seconds, even after the client is closed.
+        """
         return await self._client._asks.ask(self._study, count, timeout, lease)
 
     async def trials(self, *, vectors: bool = True) -> AsyncIterator[Trial]:
+        """Go through the history with `async for`, oldest trial first.
+
+        Args:
+            vectors: Whether to fetch long vector outputs too.
+        """
         trials = self._study.trials(vectors=vectors)
         while page := await self._client._call(lambda: list(islice(trials, _TRIALS_AT_ONCE))):
             for trial in page:

@@ -43,13 +43,18 @@ CLASSIC = tuple(_CLASSIC)
 
 
 def names() -> list[str]:
+    """The names of all test problems."""
     return list(dict.fromkeys([*(problem.name for problem in _fixed_size()), *CLASSIC]))
 
 
 def get(name: str, dimension: int | None = None, *, seed: int | None = None) -> Problem:
-    """A problem by name. The classic functions take any dimension, by default 30.
+    """Return a test problem with a known solution.
 
-    `seed` fixes the noise of "quartic-noise".
+    Args:
+        name: One of `names()`, such as "rosenbrock" or "welded-beam".
+        dimension: The number of parameters. The classic test functions take any, by default 30. The
+            other problems have fixed sizes, and the default is the smallest.
+        seed: Makes the noise of "quartic-noise" repeatable.
     """
     if dimension is not None:
         dimension = whole_number(dimension, "dimension", 1, limits.MAX_PARAMETERS)

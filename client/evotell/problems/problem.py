@@ -14,20 +14,28 @@ from evotell_engine.errors import InvalidArgument
 
 @dataclass(frozen=True)
 class Problem:
-    """Call it on one point for a float, or on an (n, D) batch for n values. Lower is better.
+    """A test function to minimize. Call it with one point, or with an (n, D) array of points.
 
-    A problem with constraints returns `(value, constraints)`, as `minimize` expects.
+    It returns the value, or `(value, constraints)` if it has constraints, as `minimize` expects.
+
+    Attributes:
+        name: The problem's name.
+        bounds: Its parameters, ready to pass to `minimize` or `create_study`.
+        function: The formula itself. It takes an (n, D) array and returns n values, or with
+            constraints n rows that each hold the value and then the constraints.
+        optimum: The lowest value, or the lowest that is known.
+        constraints: How many constraints it has.
     """
 
     name: str
     bounds: list[Any] = field(repr=False)
-    # From (n, D) to (n,); with constraints to (n, 1 + constraints), the value first.
     function: Callable[[Floats], Floats] = field(repr=False)
-    optimum: float = 0.0  # the lowest value, or the lowest known
-    constraints: int = 0  # how many there are
+    optimum: float = 0.0
+    constraints: int = 0
 
     @property
     def dimension(self) -> int:
+        """The number of parameters."""
         return len(self.bounds)
 
     def __call__(self, x: ArrayLike) -> Any:

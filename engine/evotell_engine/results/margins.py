@@ -11,22 +11,35 @@ BINDING = 0.01  # of a limit's scale: a margin below this holds the design back
 
 
 class Margin(NamedTuple):
-    """An output beside its nearest limit; for a vector, the element that comes nearest."""
+    """How far an output is from its nearest limit.
+
+    Attributes:
+        output: The output's name.
+        element: For a vector, the index of the element that is nearest to its limit.
+        value: The value of the output, or of that element.
+        relation: "<=", ">=" or "==".
+        limit: The limit.
+        tolerance: The tolerance of an equality, and otherwise 0.
+        margin: The distance to the limit, in units of the limit's scale. It is negative if the
+            limit is broken.
+    """
 
     output: str
     element: int | None
     value: float
-    relation: str  # "<=", ">=" or "=="
+    relation: str
     limit: float
-    tolerance: float  # of an equality, and otherwise 0
-    margin: float  # in units of the limit's scale; negative if the limit is broken
+    tolerance: float
+    margin: float
 
     @property
     def met(self) -> bool:
+        """Whether the limit is met."""
         return self.margin >= 0
 
     @property
     def binds(self) -> bool:
+        """Whether the limit is met, and is an equality or has a margin below 1%."""
         return self.met and (self.relation == "==" or self.margin < BINDING)
 
 

@@ -23,17 +23,30 @@ NUMERIC = ("min", "max", "equals", "tolerance", "scale", "fit", "sigma", "at")
 
 @dataclass(frozen=True)
 class Output:
-    """A number or a vector that an evaluation yields. With no arguments it is only recorded.
+    """A number or a vector that the simulator gives, and what you want of it.
 
-    `goal` is "minimize" or "maximize". `min` and `max` are limits, both included. `equals` must be
-    met within `tolerance`, by default 1e-6 of `scale`. `scale` is the size of a violation that
-    counts as one, by default the limit's magnitude, or 1 for a limit of 0. `size` makes it a
-    vector, whose limits are numbers or vectors.
+    With no arguments, the output is only recorded. For a vector, each numeric argument is either
+    one number for all elements, or a vector of the same length.
 
-    `fit` holds observations to match, with NaN for a missing one. `sigma` is their uncertainty,
-    `log` compares logarithms, and `loss` is "squares" or "absolute". `at` holds their positions,
-    such as times, for plots. An output with a `formula` is computed from parameters and other
-    outputs, and is not told.
+    Args:
+        goal: "minimize" or "maximize". A vector cannot have a goal.
+        min: The output must be at least this.
+        max: The output must be at most this.
+        equals: The output must equal this, to within `tolerance`.
+        tolerance: How far the output may be from `equals`. The default is a millionth of `scale`.
+        scale: The unit in which a violation of the limit is measured, so that limits of different
+            sizes can be compared. The default is the limit's magnitude, or 1 for a limit of 0.
+        size: The length of the output, if it is a vector.
+        fit: The observations that the output should match. NaN marks a missing one.
+        sigma: The uncertainty of the observations, by which each difference is divided. The
+            default is 1.
+        log: Whether to compare the logarithms of the output and the observations. `sigma` is then
+            a relative uncertainty.
+        loss: "squares" adds up the squared residuals. "absolute" adds up their absolute values,
+            which gives outliers less weight.
+        formula: Arithmetic on parameters and other outputs, such as "7850 * volume". The study
+            computes such an output, so you do not tell it.
+        at: The positions of the observations, such as their times. Plots use them.
     """
 
     goal: Literal["minimize", "maximize"] | None = None
@@ -68,7 +81,12 @@ class Output:
         return self.limited or self.goal is not None or self.fit is not None
 
     def numbers(self, setting: str, default: float = math.nan) -> Floats:
-        """A numeric setting, with one number for each element."""
+        """A numeric setting, with one number for each element.
+
+        Args:
+            setting: Its name, such as "max".
+            default: The number to use if it is not set.
+        """
         value = getattr(self, setting)
         return np.broadcast_to(np.array(default if value is None else value, float), self.width)
 
@@ -118,9 +136,9 @@ class Output:
         if self.equals is not None and not (self.min is None and self.max is None):
             raise InvalidArgument("give equals, or min and max, not both")
         if self.tolerance is not None and self.equals is None:
-            raise InvalidArgument("tolerance belongs to equals")
+            raise InvalidArgument("tolerance can only be given with equals")
         if self.scale is not None and not self.limited:
-            raise InvalidArgument("scale belongs to a limit: min, max or equals")
+            raise InvalidArgument("scale can only be given with a limit: min, max or equals")
         low, high = self.numbers("min", -math.inf), self.numbers("max", math.inf)
         self._require("min", low < math.inf, "a number")
         self._require("max", high > -math.inf, "a number")
@@ -133,7 +151,7 @@ class Output:
     def _check_fit(self) -> None:
         if self.fit is None:
             if (self.sigma, self.at, self.log, self.loss) != (None, None, False, "squares"):
-                raise InvalidArgument("sigma, log and loss belong to fit, and so does at")
+                raise InvalidArgument("sigma, log, loss and at can only be given with fit")
             return
         fit, sigma = self.numbers("fit"), self.numbers("sigma", 1)
         missing = np.isnan(fit)

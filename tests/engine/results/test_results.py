@@ -105,7 +105,7 @@ def test_what_is_told_wrongly_is_refused_by_name(told, message):
         ({"y": Output("minimize", size=3)}, "not a vector"),
         ({"y": Output(fit=[1, 0], log=True)}, r"fit\[1\] must be above 0"),
         ({"y": Output(fit=[1, 2], sigma=[1, 0])}, r"sigma\[1\] must be above 0"),
-        ({"y": Output(max=1, tolerance=1)}, "tolerance belongs to equals"),
+        ({"y": Output(max=1, tolerance=1)}, "tolerance can only be given with equals"),
         ({"y": Output(max=1, size=10**6)}, "size must be from 1 to 200,000"),
         ({"y": Output(max=1, formula="z"), "z": Output(formula="y")}, "in a circle"),
         ({"y": Output(max=1, formula="2 * alloy")}, "may be the text 'a'"),
