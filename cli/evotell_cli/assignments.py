@@ -21,7 +21,7 @@ def read_outputs(text: str) -> dict[str, list[float]]:
         if name in outputs:
             raise InvalidArgument(f"the output {name!r} is given twice")
         if not value:
-            raise InvalidArgument(f"the output {name!r} has no number; nan tells that it failed")
+            raise InvalidArgument(f"the output {name!r} has no number; give nan if it failed")
         try:
             outputs[name] = read_vector(value)
         except InvalidArgument as error:

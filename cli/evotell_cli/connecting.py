@@ -29,12 +29,12 @@ def add_connection_flags(
     parser.set_defaults(exit_if_unavailable=exits.UNAVAILABLE)
     group = parser.add_argument_group("connection")
     add = partial(add_flag, group)
-    add("--address", f"the service; without it, {without_address}", metavar="HOST:PORT")
-    add("--token", "a bearer token; the variable keeps it out of process lists")
-    add_switch(group, "--tls", "use TLS, which each of the next three implies")
-    add("--ca-file", "the authority to trust instead of the system's", metavar="FILE")
+    add("--address", f"the service's address; by default {without_address}", metavar="HOST:PORT")
+    add("--token", "your token; prefer the variable, since other users can see a command line")
+    add_switch(group, "--tls", "use TLS; each of the next three flags turns it on too")
+    add("--ca-file", "the certificate authority to trust", metavar="FILE")
     add("--cert-file", "this client's certificate", metavar="FILE")
-    add("--key-file", "its private key", metavar="FILE")
+    add("--key-file", "the private key of that certificate", metavar="FILE")
     add(
         "--retry-for",
         "how long to wait for a service that has stopped answering",
@@ -45,9 +45,7 @@ def add_connection_flags(
 
 
 def add_study_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "name", metavar="NAME", help="the study, or the STUDY.toml that `evotell run` is given"
-    )
+    parser.add_argument("name", metavar="NAME", help="the study's name, or its study file")
     add_connection_flags(parser)
 
 

@@ -11,7 +11,7 @@ INTERRUPTED = 130
 HELP = f"""\
 exit codes:
   {OK}    done
-  {ERROR}    an error, named on standard error
+  {ERROR}    an error, which standard error explains
   {USAGE}    the command line is wrong
   {TRY_AGAIN}    ask: no trial is ready, so try again
   {FINISHED}    ask: the study is finished

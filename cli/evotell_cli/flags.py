@@ -33,7 +33,7 @@ def add_flag(
         type=convert,
         choices=choices,
         metavar=metavar,
-        help=f"{summary} ({shown}{variable})",
+        help=f"{summary} ({shown}variable {variable})",
     )
 
 
@@ -41,7 +41,10 @@ def add_switch(parser: argparse._ActionsContainer, flag: str, summary: str) -> N
     variable = _variable(flag)
     word = _from_variable(variable, os.environ.get(variable) or "0", str.lower, list(_SWITCH_WORDS))
     parser.add_argument(
-        flag, action="store_true", default=_SWITCH_WORDS[word], help=f"{summary} ({variable}=1)"
+        flag,
+        action="store_true",
+        default=_SWITCH_WORDS[word],
+        help=f"{summary} (variable {variable}=1)",
     )
 
 

@@ -14,11 +14,13 @@ _BUILT_IN = {*vars(logging.makeLogRecord({})), "message", "asctime"}
 
 def add_log_flags(parser: argparse.ArgumentParser) -> None:
     levels = ("debug", "info", "warning", "error")
-    add_flag(parser, "--log-level", "the least that is logged", default="info", choices=levels)
+    add_flag(
+        parser, "--log-level", "the lowest level that is logged", default="info", choices=levels
+    )
     add_flag(
         parser,
         "--log-format",
-        "text on a terminal and one JSON object a line elsewhere, unless set",
+        "by default text on a terminal, and JSON lines elsewhere",
         choices=("text", "json"),
     )
 

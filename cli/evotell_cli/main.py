@@ -15,33 +15,38 @@ from evotell_engine.errors import Error, Unavailable
 
 # Only the module of the command that runs is imported, which keeps `evotell tell` quick.
 COMMANDS = {
-    "demo": "solve two problems through the whole stack",
-    "try": "run a study file's command once, and show what is read from it",
-    "run": "run a study file's command for each trial",
-    "create": "create a study file's study at a service",
+    "demo": "check the installation by solving two small problems",
+    "try": "run your simulator once, and show which numbers evotell reads",
+    "run": "optimize: run your simulator for each trial of a study file",
+    "create": "create a study at a service, from a study file",
     "ask": "take trials to evaluate",
     "tell": "record a trial's result",
     "list": "list the studies",
-    "status": "show or follow a study's progress and best point",
+    "status": "show a study's progress and its best trial",
     "export": "write a study's trials as CSV or JSON Lines",
-    "import": "add earlier results or starting points from a file",
+    "import": "add earlier results, or points to try, from a file",
     "plot": "write a study's plots to an HTML, PNG, SVG or PDF file",
     "extend": "raise a study's budget",
     "pause": "stop handing out trials",
     "resume": "hand out trials again",
-    "release": "give back trials that nobody will tell",
+    "release": "give back running trials, for other evaluators to take",
     "retry": "evaluate failed trials again, and give their budget back",
     "withdraw": "turn wrong results into failures",
-    "delete": "delete a study for good",
-    "serve": "run the service, with its Redis and workers unless told otherwise",
-    "worker": "run one more worker",
-    "backup": "write studies to a file, while they run",
-    "restore": "read studies from such a file",
+    "delete": "delete a study and its history",
+    "serve": "run the service that evaluators connect to",
+    "worker": "run an extra worker for a service's algorithms",
+    "backup": "save whole studies to a file",
+    "restore": "load studies from a backup file",
     "algorithms": "list the algorithms, or show one with its options",
 }
+_DESCRIPTION = """\
+Find the best inputs for a simulator in few evaluations.
+
+Describe the job in a study file, check it with `evotell try STUDY.toml`, and start it with
+`evotell run STUDY.toml`. Each command has its own --help."""
 _ONLY_THE_CLIENT = (
-    "this needs the whole of evotell, and only its client is installed: give the --address of a "
-    "service, or install the whole"
+    "this needs the full evotell package, and only its client is installed: give the --address of "
+    "a service, or install the full package"
 )
 
 
@@ -79,7 +84,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _parser(chosen: str) -> Parser:
-    parser = Parser(prog="evotell", description="Optimization as a service.", epilog=exits.HELP)
+    parser = Parser(prog="evotell", description=_DESCRIPTION, epilog=exits.HELP)
     parser.formatter_class = argparse.RawDescriptionHelpFormatter
     if chosen not in COMMANDS:
         from evotell.installation import version

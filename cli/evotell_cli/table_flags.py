@@ -7,9 +7,9 @@ from pathlib import Path
 
 def add_table_flags(parser: argparse._ActionsContainer) -> None:
     add = parser.add_argument
-    add("--value-column", metavar="TITLE", help="where the results are, if not under 'value'")
-    add("--decimal", choices=(".", ","), metavar="MARK", help="'.' or ',', if 1,234 is unclear")
-    add("--encoding", help="the file's code page, such as cp1250")
+    add("--value-column", metavar="TITLE", help="the column of the results, if not 'value'")
+    add("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark, '.' or ','")
+    add("--encoding", help="the file's text encoding, such as cp1250")
 
 
 def contents(file: str) -> tuple[bytes, str]:

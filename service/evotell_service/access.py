@@ -24,7 +24,9 @@ def check_method(grant: Grant, method: str) -> None:
     if grant.access is Access.READ:
         raise PermissionDenied("this token is read-only")
     if method not in _EVALUATING:
-        raise PermissionDenied("this token is an evaluator's, which cannot steer a study")
+        raise PermissionDenied(
+            "this is an evaluator's token, which cannot create, change or delete a study"
+        )
 
 
 def check_study(grant: Grant, name: str) -> None:
@@ -42,7 +44,7 @@ def admit(grant: Grant, method: str, request: Any) -> None:
         check_study(grant, request.name if method == "CreateStudy" else request.study)
     if getattr(request, "all", False):
         raise PermissionDenied(
-            "this token is an evaluator's: name the trials, which must be its own"
+            "this is an evaluator's token: give the ids of trials that were handed out to it"
         )
     if grant.signature and hasattr(request, "evaluator"):
         name = clip(request.evaluator, MAX_EVALUATOR_BYTES - len(grant.signature))

@@ -10,8 +10,8 @@ from evotell_engine.registry import AlgorithmInfo
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("name", nargs="?", metavar="NAME", help="show this one with its options")
-    parser.add_argument("--json", action="store_true", help="print JSON, by name")
+    parser.add_argument("name", nargs="?", metavar="NAME", help="the algorithm to show")
+    parser.add_argument("--json", action="store_true", help="print JSON")
 
 
 def run(arguments: argparse.Namespace) -> None:

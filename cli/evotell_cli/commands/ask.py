@@ -1,11 +1,12 @@
-"""Take trials, for any process to tell later.
+"""Take trials from a study. Evaluate them however you like, and then use `evotell tell`.
 
-Each line has a trial's id and then its parameters in their declared order, separated by tabs:
+It prints a line for each trial: the id, and then the parameters in their declared order, separated
+by tabs. For example:
 
   trial=$(evotell ask wing) && read -r id span rate <<<"$trial"
 
-It keeps asking until it has N. It gives fewer if the study has no more to give before some are
-told: at the end of its budget, or of a synchronous study's batch.
+With --count N it waits for N trials. You get fewer if the study cannot give more at present: at the
+end of its budget, or at the end of a batch in a synchronous study.
 """
 
 import argparse
@@ -27,7 +28,7 @@ from evotell_engine.table import as_text
 EPILOG = exits.HELP
 
 _BATCH_SECONDS = 10.0  # for a worker to propose more
-_PAUSED = "no trial is ready: the study is paused; `evotell resume` ends that"
+_PAUSED = "no trial is ready: the study is paused; to go on, use `evotell resume`"
 _NOT_READY = "no trial is ready: the study waits for results or for a worker; try again"
 
 
@@ -35,21 +36,21 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_study_arguments(parser)
     add = parser.add_argument
     count = number_between(1, MAX_POINTS_OUT)
-    add("-n", "--count", type=count, default=1, metavar="N", help="how many (default 1)")
+    add("-n", "--count", type=count, default=1, metavar="N", help="how many trials (default 1)")
     add(
         "--timeout",
         type=seconds,
         default=_BATCH_SECONDS,
         metavar="SECONDS",
-        help="how long to wait for the first (default %(default)g)",
+        help="how long to wait for the first trial (default %(default)g)",
     )
     add(
         "--lease",
         type=seconds,
         metavar="SECONDS",
-        help="how long until an untold trial goes to another evaluator (default: the study's)",
+        help="how long the trials are reserved for you (default: the study's lease)",
     )
-    add("--with-attempt", action="store_true", help="print the attempt after the id, for `tell`")
+    add("--with-attempt", action="store_true", help="also print the attempt, for `tell --attempt`")
     add_json_flag(parser, "a list of trials")
 
 

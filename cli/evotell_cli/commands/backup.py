@@ -1,7 +1,6 @@
-"""Write studies to a file, with their history, their algorithm's state and the trials that are out.
+"""Save whole studies to a file: their history, their running trials and their algorithm's state.
 
-The studies go on running; each is saved as it stood at one instant. `evotell restore` reads the
-file into any service.
+The studies go on running meanwhile. `evotell restore` loads the file into any service.
 """
 
 import argparse
@@ -18,7 +17,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--output",
         default="-",
         metavar="FILE",
-        help="replaced only once the backup is whole; by default standard output",
+        help="the file to write; by default standard output",
     )
     add_connection_flags(parser)
 

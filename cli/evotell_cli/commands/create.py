@@ -1,4 +1,4 @@
-"""Create a study file's study at a service, for `ask` and `tell`.
+"""Create a study at a service, from a study file, for use with `ask` and `tell`.
 
 If the study exists and matches the file, nothing changes. The file needs no [run] table.
 """
@@ -20,7 +20,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def add_file_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", type=Path, metavar="STUDY.toml", help="the study file")
-    parser.add_argument("--encoding", help="the file's code page, such as cp1250")
+    parser.add_argument("--encoding", help="the file's text encoding, such as cp1250")
 
 
 def run(arguments: argparse.Namespace) -> None:

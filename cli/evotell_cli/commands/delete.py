@@ -1,4 +1,4 @@
-"""Delete a study and its history for good. On a terminal it asks first."""
+"""Delete a study and its history. This cannot be undone, so on a terminal it asks first."""
 
 import argparse
 import json
@@ -13,7 +13,7 @@ from evotell_engine.errors import Error
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_study_arguments(parser)
-    parser.add_argument("-y", "--yes", action="store_true", help="do not ask")
+    parser.add_argument("-y", "--yes", action="store_true", help="do not ask for confirmation")
     add_json_flag(parser, "the name")
 
 

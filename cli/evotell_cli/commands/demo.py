@@ -1,8 +1,8 @@
-"""Start a service, its Redis and a worker, and solve two problems through gRPC.
+"""Check the installation: start a temporary service, and solve two small problems with it.
 
-They are a system of ten linear equations, and the fit of a polynomial whose best coefficients are
-those of Chebyshev's T8. `auto` is told each residual and each value of the polynomial. SaJADE is
-told one number, their total error, and runs until that is 1e-8. Nothing is left behind.
+One is a system of ten linear equations. The other is a polynomial fit, whose answer is the
+Chebyshev polynomial T8. Each is solved twice. The default algorithm, `auto`, is told every output.
+The published algorithm SaJADE is told only the total error, and needs far more evaluations.
 """
 
 import argparse
@@ -36,7 +36,7 @@ _JOBS = (
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--seed", type=int, default=1, help="default 1")
+    parser.add_argument("--seed", type=int, default=1, help="the random seed (default 1)")
 
 
 def run(arguments: argparse.Namespace) -> int:

@@ -1,7 +1,7 @@
-"""Write the trials that were handed out or imported, oldest first, as CSV or JSON Lines.
+"""Write a study's trials as CSV or JSON Lines, oldest first.
 
-Numbers have every digit. In CSV, text that a spreadsheet would run as a formula gets an apostrophe
-in front, which `import` removes. A terminal is shown control characters as text.
+Numbers are written with every digit. In CSV, text that a spreadsheet would run as a formula gets
+an apostrophe in front, which `evotell import` removes again.
 """
 
 import argparse
@@ -21,10 +21,16 @@ from evotell_engine.errors import Error
 def configure(parser: argparse.ArgumentParser) -> None:
     add_study_arguments(parser)
     add = parser.add_argument
-    add("-o", "--output", type=Path, metavar="FILE", help="instead of standard output")
-    add("--front", action="store_true", help="only the front of a study with several objectives")
+    add("-o", "--output", type=Path, metavar="FILE", help="the file (default: standard output)")
+    add("--front", action="store_true", help="write only the trials on the front")
     add("--format", choices=("csv", "jsonl"), help="default: csv, unless FILE ends in .jsonl")
-    add("--json", dest="format", action="store_const", const="jsonl", help="--format jsonl")
+    add(
+        "--json",
+        dest="format",
+        action="store_const",
+        const="jsonl",
+        help="short for --format jsonl",
+    )
 
 
 def run(arguments: argparse.Namespace) -> None:

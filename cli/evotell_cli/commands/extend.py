@@ -1,4 +1,4 @@
-"""Raise the budget of a running or finished study. Its history and its best point stay."""
+"""Raise the budget of a running or finished study. It keeps all its results."""
 
 import argparse
 
@@ -11,7 +11,9 @@ from evotell_engine.limits import MAX_BUDGET
 def configure(parser: argparse.ArgumentParser) -> None:
     add_study_arguments(parser)
     total = number_between(1, MAX_BUDGET)
-    parser.add_argument("budget", type=total, metavar="BUDGET", help="the new total")
+    parser.add_argument(
+        "budget", type=total, metavar="BUDGET", help="the new total, not the increase"
+    )
     add_json_flag(parser)
 
 

@@ -1,8 +1,8 @@
-"""Add earlier results, or points to try first, from CSV or JSON Lines.
+"""Add earlier results, or points to try first, from a CSV or JSON Lines file.
 
-The file needs a column for each parameter. A row with a `value`, or with named outputs, is an
-earlier result, which seeds the search and uses no budget; a row without is a point to try. If any
-row is refused, none is added. Rows that the study already has are skipped.
+The file needs a column for each parameter. A row that also has the outputs, or a `value`, is an
+earlier result. The search learns from it, and it uses no budget. Any other row is a point to try.
+If one row is refused, none is added. Rows that the study already has are skipped.
 """
 
 import argparse
@@ -18,8 +18,8 @@ from evotell_cli.table_flags import add_table_flags, contents
 def configure(parser: argparse.ArgumentParser) -> None:
     add_study_arguments(parser)
     add = parser.add_argument
-    add("file", metavar="FILE", help="such as `export` writes; - for standard input")
-    add("--points", action="store_true", help="try every row's point, whatever its result")
+    add("file", metavar="FILE", help="the file, or - for standard input")
+    add("--points", action="store_true", help="ignore any results, and evaluate every row")
     add(
         "--skip-outside",
         action="store_true",

@@ -1,4 +1,4 @@
-"""Stop handing out trials. Those under way can still be told."""
+"""Stop handing out trials, until `evotell resume`. Results of running trials are still accepted."""
 
 import argparse
 

@@ -1,6 +1,6 @@
-"""Give back trials that nobody will tell, so that they are handed out again at once.
+"""Give back running trials whose evaluators are gone, so that others can take them at once.
 
-It costs neither budget nor an attempt. A result that arrives after all is still taken.
+This costs no budget and no attempt. If a result arrives after all, it is still accepted.
 """
 
 import argparse

@@ -1,7 +1,7 @@
-"""Read studies from a file that `evotell backup` wrote. They go on from where they stood.
+"""Load studies from a file that `evotell backup` wrote. They go on from where they were.
 
-Nothing is restored if the file is cut off or damaged, or if the service has a study of one of the
-names, unless --replace is given.
+Nothing is restored if the file is damaged. Nothing is restored either if the service already has a
+study with one of the names, unless you give --replace.
 """
 
 import argparse
@@ -14,11 +14,13 @@ from evotell_engine.errors import InvalidArgument
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="the backup, or - for standard input")
     parser.add_argument("names", nargs="*", metavar="NAME", help="the studies; by default all")
-    parser.add_argument("--as", dest="new_name", metavar="NEW", help="another name for one study")
+    parser.add_argument(
+        "--as", dest="new_name", metavar="NEW", help="restore one study under this name"
+    )
     parser.add_argument(
         "--replace",
         action="store_true",
-        help="delete a study of the same name, with every result that it has had since",
+        help="first delete a study of the same name, with all its results",
     )
     add_connection_flags(parser)
 

@@ -1,4 +1,4 @@
-"""End a pause, or let a failed study's algorithm try again."""
+"""End a pause. If the study's algorithm has raised an error, let it try again."""
 
 import argparse
 

@@ -1,7 +1,7 @@
-"""Hand failed trials out again, and give their budget back.
+"""Evaluate failed trials again, and give their budget back. Use it after you have fixed the cause.
 
-Without ids, that is every failed trial but the withdrawn and the imported ones. A study that they
-finished goes on.
+Without ids, it takes every failed trial except those that were withdrawn or imported. If the study
+had used up its budget, it becomes active again.
 """
 
 import argparse

@@ -1,8 +1,9 @@
-"""Run a study file's command for each trial, until the study is finished.
+"""Run the study file's command for each trial, until the study is finished.
 
-Without --address, the study is kept beside the file, in STUDY.evotell. With the address of an
-`evotell serve`, the same command on other machines adds evaluators. Ctrl-C ends the commands under
-way and gives their trials back; running it again resumes.
+Without --address, the study is kept in the folder STUDY.evotell, beside the study file. With the
+address of an `evotell serve`, the same command can run on many machines at once.
+
+Ctrl-C stops the running commands and gives their trials back. To resume, run it again.
 """
 
 import argparse
@@ -34,23 +35,29 @@ from evotell_engine.limits import MAX_BUDGET
 def configure(parser: argparse.ArgumentParser) -> None:
     add_file_arguments(parser)
     add = partial(add_flag, parser)
-    add("--jobs", "commands at once", default=1, convert=number_between(1, 10_000), metavar="N")
+    add(
+        "--jobs",
+        "how many evaluations to run at once",
+        default=1,
+        convert=number_between(1, 10_000),
+        metavar="N",
+    )
     add(
         "--max-trials",
-        "take no more trials than this",
+        "stop after this many trials; the study stays open",
         convert=number_between(0, MAX_BUDGET),
         metavar="N",
     )
     add(
         "--max-time",
-        "take no trial after this time, such as 90m or 8h",
+        "start no trial after this time, such as 90m or 8h",
         convert=duration,
         metavar="TIME",
     )
-    add("--work-dir", "where attempts run, if not beside the file", convert=Path, metavar="DIR")
-    add_switch(parser, "--no-outage-checks", "after many failures, do not test a point that worked")
+    add("--work-dir", "where to make the attempts' folders", convert=Path, metavar="DIR")
+    add_switch(parser, "--no-outage-checks", "skip the test for a broken setup after many failures")
     add_json_flag(parser, "the final status")
-    add_connection_flags(parser, "an embedded one")
+    add_connection_flags(parser, "a private service is started")
 
 
 def run(arguments: argparse.Namespace) -> int:

@@ -1,15 +1,19 @@
-"""Record a trial's result. Repeating the command changes nothing.
+"""Record a trial's result. It is safe to repeat the command.
 
-  evotell tell wing 17-bcdfghjkl -1.5e-3
+  evotell tell wing 17-bcdfghjkl -1.5e-3            one value
   evotell tell beam 17-bcdfghjkl 2.38 -0.1 -4.0     a value and two constraints
   evotell tell beam 17-bcdfghjkl mass=5.2 stress=2.1e8 modes=12.5,80,215
-  ./simulate | evotell tell beam 17-bcdfghjkl -     the same from standard input, or as JSON
-  evotell tell beam --file results.csv              many trials, with a column `id`
+  ./simulate | evotell tell beam 17-bcdfghjkl -     any of these, or JSON, from standard input
+  evotell tell beam --file results.csv              many trials, from a table with a column `id`
   evotell tell wing 17-bcdfghjkl --failed "the mesh is invalid"
   evotell tell wing 17-bcdfghjkl --failed "the node went down" --retry
 
-It prints the outcome: recorded, duplicate, superseded (another attempt came first) or requeued.
-Fortran's 1.0D+7 and 0.577-104 are numbers.
+It prints what became of the result:
+
+  recorded     it is now the trial's result
+  duplicate    the trial already had this result
+  superseded   another attempt's result came first
+  requeued     with --retry: the trial will be handed out again
 """
 
 import argparse
@@ -41,24 +45,27 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser._negative_number_matcher = re.compile(r"-([\d.*]|inf|nan)", re.IGNORECASE)
     add_study_arguments(parser)
     add = parser.add_argument
-    add("id", metavar="ID", help="the trial, as `ask` gave it").required = False
+    add("id", metavar="ID", help="the trial's id").required = False
     # With nargs="*", a flag before the value would leave the list empty.
     numbers = add(
-        "numbers", nargs="+", metavar="VALUE", help="and any constraints, or named outputs"
+        "numbers",
+        nargs="+",
+        metavar="VALUE",
+        help="the value and any constraints, or named outputs",
     )
     numbers.required = False
-    add("--failed", nargs="?", const="", metavar="REASON", help="the point gave no value")
-    add("--retry", action="store_true", help="the attempt was at fault: hand the trial out again")
+    add("--failed", nargs="?", const="", metavar="REASON", help="record a failure")
+    add("--retry", action="store_true", help="with --failed: hand the trial out again")
     add(
         "--attempt",
         type=number_between(1, 2**31 - 1),
         default=0,
         metavar="N",
-        help="as `ask` gave it; keeps a late failure from ending another evaluator's attempt",
+        help="the attempt from `ask --with-attempt`, so that a late --failed cannot end another's",
     )
     add_json_flag(parser, "the outcome")
     many = parser.add_argument_group("many trials")
-    many.add_argument("--file", help="a table as `import` reads it, with ids; - for standard input")
+    many.add_argument("--file", help="a table of ids and results, or - for standard input")
     add_table_flags(many)
 
 

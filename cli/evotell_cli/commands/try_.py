@@ -1,10 +1,10 @@
-"""Run a study file's command once, with no study, and show what evotell reads from it.
+"""Run a study file's command once, and show which numbers evotell reads. It uses no budget.
 
   evotell try study.toml
   evotell try study.toml b=0.02 h=0.1
 
-A parameter that is not given takes its `initial` value, or else the lawful value nearest to its
-centre. The folder of the attempt is kept.
+A parameter that you do not give takes its `initial` value. If it has none, it takes the centre of
+its bounds, or the nearest value that meets the rules. The folder in which the command ran is kept.
 """
 
 import argparse

@@ -1,7 +1,7 @@
-"""Turn wrong results, told or imported, into failures.
+"""Turn wrong results into failures.
 
-The best and the front forget them, and the search starts again from the rest of the history. They
-stay charged to the budget; `evotell retry NAME ID` evaluates one again.
+They no longer count for the best trial or the front, and the search starts again from the other
+results. Their budget is not given back. To evaluate one again, use `evotell retry NAME ID`.
 """
 
 import argparse
@@ -15,8 +15,8 @@ from evotell_cli.terminal import counted
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_study_arguments(parser)
-    parser.add_argument("ids", nargs="+", metavar="ID", help="as `status` or `export` shows it")
-    parser.add_argument("--reason", default="a wrong result", help="why, for the history")
+    parser.add_argument("ids", nargs="+", metavar="ID", help="the trials' ids")
+    parser.add_argument("--reason", default="a wrong result", help="the reason to record")
     add_json_flag(parser, "the count")
 
 

@@ -1,6 +1,6 @@
-"""Run one more worker, which advances the algorithms of the studies in a Redis.
+"""Run an extra worker. Workers run the studies' algorithms, and never your simulator.
 
-Ctrl-C or SIGTERM lets it finish its step. Killing it loses nothing either.
+After Ctrl-C or SIGTERM it first finishes its current step. Killing it loses nothing either.
 """
 
 import argparse
