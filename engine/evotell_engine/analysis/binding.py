@@ -1,0 +1,84 @@
+"""Which rules and bounds a point lies against."""
+
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from evotell_engine.arrays import Floats
+from evotell_engine.formulas import tree
+from evotell_engine.parameters import Categorical, Parameter, Value, is_unordered
+from evotell_engine.results.margins import BINDING
+from evotell_engine.rules.rules import Rule
+from evotell_engine.space import Space
+
+NEAR_A_BOUND = 1e-3  # of the range
+NEAR_ZERO = 1e-6  # of the range, where a ratio says nothing
+
+
+class RuleMargin(NamedTuple):
+    """How a design stands against a rule.
+
+    Attributes:
+        rule: The rule's text.
+        margin: The room that is left, as a share of the rule's largest term.
+        binds: Whether the rule is an equality, or the margin is below 0.01.
+    """
+
+    rule: str
+    margin: float
+    binds: bool
+
+
+class Bound(NamedTuple):
+    """A bound that a design lies on.
+
+    Attributes:
+        parameter: The parameter's name.
+        side: "low" or "high".
+        value: The bound.
+    """
+
+    parameter: str
+    side: Literal["low", "high"]
+    value: Value
+
+
+def rule_terms(rule: Rule, space: Space, points: Floats) -> Floats:
+    """(points, terms). The rule holds where a row adds up to at most 0."""
+    values = {name: space.numeric(name, points)[:, None] for name in rule.names}
+    return np.hstack([sign * tree.evaluate(node, values, len(points)) for sign, node in rule.terms])
+
+
+@np.errstate(all="ignore")
+def rule_margins(rules: list[Rule], space: Space, points: Floats, index: int) -> list[RuleMargin]:
+    """For the point at `index`. The others show how large a rule's terms usually are."""
+    least: dict[str, float] = {}  # a text such as "a <= b <= c" makes two rules
+    for rule in rules:
+        terms = rule_terms(rule, space, points)
+        usual = np.abs(terms[np.isfinite(terms)]).max(initial=0)
+        size = max(np.abs(terms[index]).max(), usual * NEAR_ZERO / BINDING, 1e-300)
+        margin = 0 if rule.relation == "==" else np.nan_to_num(-terms[index].sum() / size, nan=1)
+        least[rule.text] = min(max(0.0, float(margin)), least.get(rule.text, np.inf))
+    return [RuleMargin(text, margin, margin < BINDING) for text, margin in least.items()]
+
+
+def bounds_reached(space: Space, point: Floats) -> list[Bound]:
+    """A fixed parameter has none, and nor have choices without an order."""
+    found = []
+    for (name, parameter), value in zip(space.parameters.items(), point.tolist(), strict=True):
+        if parameter.low < parameter.high and not is_unordered(parameter):
+            last = float(
+                parameter.grid.nearest(parameter.high) if parameter.grid else parameter.high
+            )
+            if _reaches(parameter, value, parameter.low):
+                found.append(Bound(name, "low", parameter.value(parameter.low)))
+            elif _reaches(parameter, value, last):
+                found.append(Bound(name, "high", parameter.value(last)))
+    return found
+
+
+def _reaches(parameter: Parameter, value: float, bound: float) -> bool:
+    if isinstance(parameter, Categorical) or parameter.grid:
+        return value == bound
+    width, gap = parameter.high - parameter.low, abs(value - bound)
+    return gap <= (min(NEAR_A_BOUND * width, BINDING * abs(bound)) if bound else NEAR_ZERO * width)

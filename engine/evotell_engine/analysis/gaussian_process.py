@@ -1,0 +1,79 @@
+"""Regression over the whole box, with a length scale for each parameter."""
+
+import numpy as np
+
+from evotell_engine.arrays import Floats, Ints
+
+MOST_TUNED = 160  # points on which the length scales are chosen
+ITERATIONS = 50
+# Logarithms of: the inverse square of a length scale; the noise, as a share of the variance.
+RELEVANCE, NOISE = (-14.0, 6.0), (-18.0, 3.0)
+
+
+class GaussianProcess:
+    """A Matérn 5/2 kernel about a constant (Rasmussen and Williams 2006, chapters 2, 4 and 5).
+
+    `owners` gives the parameter of each feature, since the choices of one share a length scale.
+    The first points should be spread well, as only they choose the length scales.
+    """
+
+    def __init__(self, features: Floats, owners: Ints, values: Floats) -> None:
+        self._mean, self._spread = float(values.mean()), float(values.std())
+        targets = (values - self._mean) / self._spread
+        settings = _tuned(features[:MOST_TUNED], owners, targets[:MOST_TUNED])
+        self._stretch = np.exp(settings[owners] / 2)
+        self._points = features * self._stretch
+        kernel = _matern(_distances(self._points, self._points))
+        self._inverse = np.linalg.inv(kernel + np.exp(settings[-1]) * np.eye(len(values)))
+        self._weights = self._inverse @ targets
+        self._variance = float(targets @ self._weights) / len(values)
+        # What each value would be predicted to be, were it left out.
+        self.left_out: Floats = values - self._spread * self._weights / self._inverse.diagonal()
+
+    def __call__(self, features: Floats) -> Floats:
+        return np.asarray(self._mean + self._spread * (self._kernel(features) @ self._weights))
+
+    def doubt(self, features: Floats) -> Floats:
+        """The standard deviation of each prediction."""
+        kernel = self._kernel(features)
+        left = 1 - ((kernel @ self._inverse) * kernel).sum(axis=1)
+        return np.asarray(self._spread * np.sqrt(self._variance * np.maximum(left, 0)))
+
+    def _kernel(self, features: Floats) -> Floats:
+        return _matern(_distances(features * self._stretch, self._points))
+
+
+def _distances(points: Floats, others: Floats) -> Floats:
+    """Times the root of 5, as the kernel has them."""
+    squares = (points**2).sum(axis=1)[:, None] + (others**2).sum(axis=1) - 2 * points @ others.T
+    return np.asarray(np.sqrt(5 * np.maximum(squares, 0)))
+
+
+def _matern(distances: Floats) -> Floats:
+    return np.asarray((1 + distances * (1 + distances / 3)) * np.exp(-distances))
+
+
+def _tuned(features: Floats, owners: Ints, targets: Floats) -> Floats:
+    """The most likely settings, by resilient propagation (Riedmiller and Braun 1993)."""
+    count = int(owners.max()) + 1
+    settings = np.append(np.full(count, np.log(12 / count)), -4.0)
+    low, high = np.array([RELEVANCE] * count + [NOISE]).T
+    steps, before = np.full(count + 1, 0.5), np.zeros(count + 1)
+    for _ in range(ITERATIONS):
+        way = np.sign(_likelihood_slope(features, owners, targets, settings))
+        steps = np.minimum(steps * np.choose((way * before + 1).astype(int), [0.5, 1, 1.2]), 1.5)
+        before = np.where(way * before < 0, 0, way)
+        settings = np.clip(settings + before * steps, low, high)
+    return settings
+
+
+def _likelihood_slope(features: Floats, owners: Ints, targets: Floats, settings: Floats) -> Floats:
+    """But for a factor for each setting, with the variance at its most likely value."""
+    points = features * np.exp(settings[owners] / 2)
+    distances = _distances(points, points)
+    inverse = np.linalg.inv(_matern(distances) + np.exp(settings[-1]) * np.eye(len(points)))
+    weights = inverse @ targets
+    pull = np.outer(weights, weights) * len(points) / (targets @ weights + 1e-300) - inverse
+    pairs = pull * (1 + distances) * np.exp(-distances)
+    slopes = (points * (pairs @ points)).sum(axis=0) - pairs.sum(axis=1) @ points**2
+    return np.append(np.bincount(owners, slopes), pull.trace())

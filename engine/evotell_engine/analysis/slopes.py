@@ -1,0 +1,138 @@
+"""The slopes of several outputs at one point, and how uncertain those are.
+
+This is kriging with a linear trend and a kernel that is the rest of a Taylor series, as in `auto`'s
+trust region. A search needs only its best guess. Here the doubt is what counts, so the estimates
+for every weight of the higher terms and every level of noise are averaged by their likelihood.
+"""
+
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+
+from evotell_engine.arrays import Floats
+
+HIGHER = (1e-6, 1e-2, 0.3, 10.0, 300.0)  # the weight of each order, relative to the one below
+NOISE = 10.0 ** np.arange(-27, 4, 3)  # variances, relative to that of the quadratic term
+KINKS = (1e-4, 1.0)  # the same for an error that grows with distance, as beside a kink
+SPARE = 4  # the fewest points beyond those that a plane needs
+GROWTH = 1.7  # from one size of neighbourhood to the next
+CAUTION = 2.0  # by which draws widen the doubt, since the kernel is only a guess
+DRAWS = 32
+
+
+@dataclass(frozen=True)
+class Slopes:
+    """Each output has the size of neighbourhood that leaves it the least doubt."""
+
+    mean: Floats  # (outputs, coordinates)
+    covariance: Floats  # (outputs, coordinates, coordinates)
+    _fits: list["_Kriging"]
+    _chosen: Floats  # (fits, outputs), 1 where the output has that fit
+
+    @classmethod
+    def estimate(cls, offsets: Floats, outputs: Floats) -> "Slopes | None":
+        """The point itself comes first, and then the nearest. None if they are too few."""
+        finite = np.isfinite(outputs).all(axis=1)
+        if not finite[0] or not offsets.shape[1]:
+            return None
+        offsets, outputs = offsets[finite], outputs[finite]
+        fits = [_Kriging(offsets[:size], outputs[:size]) for size in _sizes(offsets)]
+        if not (fits := [fit for fit in fits if np.isfinite(fit.covariance).all()]):
+            return None
+        doubts = np.array([np.linalg.slogdet(fit.covariance)[1] for fit in fits])
+        chosen = np.eye(len(fits))[doubts.argmin(axis=0)].T
+        mean = np.einsum("fo,foi->oi", chosen, np.array([fit.mean for fit in fits]))
+        covariance = np.einsum("fo,foij->oij", chosen, np.array([fit.covariance for fit in fits]))
+        return cls(mean, covariance, fits, chosen)
+
+    def draws(self) -> Floats:
+        """(draws, outputs, coordinates): slopes that the trials do not rule out."""
+        variances, axes = np.linalg.eigh(self.covariance)
+        normal = np.random.default_rng(0).normal(size=(DRAWS // 2, *self.mean.shape))
+        errors = np.einsum("oij,doj->doi", axes, normal * np.sqrt(np.abs(variances)))
+        return np.asarray(self.mean + CAUTION * np.concatenate([errors, -errors]))
+
+    def bend(self, step: Floats) -> tuple[Floats, Floats]:
+        """How far each output departs from its tangent at this offset, and the doubt in that."""
+        mean, variance = np.einsum("fo,fko->ko", self._chosen, [f.bend(step) for f in self._fits])
+        return mean, CAUTION * np.sqrt(variance)
+
+
+def _sizes(offsets: Floats) -> list[int]:
+    """Counts of nearest points that reach out in every direction."""
+    sizes, size = [], len(offsets)
+    directions = offsets[1:] / np.linalg.norm(offsets[1:], axis=1, keepdims=True)
+    while size >= offsets.shape[1] + 1 + SPARE:
+        if np.linalg.svd(directions[: size - 1], compute_uv=False)[-1] < 1e-6:
+            break
+        sizes.append(size)
+        size = int(size / GROWTH)
+    return sizes
+
+
+class _Kriging:
+    """Arrays have a first axis for the candidate kernels."""
+
+    @np.errstate(all="ignore")
+    def __init__(self, offsets: Floats, outputs: Floats) -> None:
+        count, dimension = offsets.shape
+        self._radius = float(np.linalg.norm(offsets[-1]))
+        self._points = offsets / self._radius
+        flaws = [(noise, 0.0) for noise in NOISE] + [(NOISE[0], kink) for kink in KINKS]
+        self._higher, noise, kink = np.array([(h, *f) for h, f in product(HIGHER, flaws)]).T
+        kernels, squares = self._kernel(self._points), (self._points**2).sum(axis=1)
+        diagonal = self._variance(squares) + noise[:, None] + kink[:, None] * squares
+        kernels[:, np.arange(count), np.arange(count)] = diagonal
+        # Far points have far larger entries, so rows and columns are scaled to one size.
+        self._rows = rows = diagonal[:, :, None] ** -0.5
+        kernels *= rows * rows.mT
+        basis, triangle = np.linalg.qr(
+            rows * np.column_stack([np.ones(count), self._points]), "complete"
+        )
+        trend, rest = basis[:, :, : dimension + 1], basis[:, :, dimension + 1 :]
+        triangle, freedom = triangle[:, : dimension + 1], count - dimension - 1
+        factor = np.linalg.cholesky(rest.mT @ kernels @ rest)
+        self._whitening = np.linalg.solve(factor, rest.mT)
+        scaled = rows * (outputs - outputs[0])
+        self._whitened = self._whitening @ scaled
+        rounding = (np.finfo(float).eps * np.abs(outputs).min(axis=0)) ** 2 / noise[:, None]
+        self._scales = (
+            np.maximum((self._whitened**2).sum(axis=1), rounding) / (freedom - 2) + 1e-200
+        )
+
+        # Restricted likelihood (Patterson and Thompson 1971).
+        diagonals = np.hstack([factor.diagonal(0, 1, 2), triangle.diagonal(0, 1, 2)])
+        volumes = 2 * np.log(np.abs(diagonals)).sum(axis=1) + np.log(diagonal).sum(axis=1)
+        deviances = freedom * np.log(self._scales) + volumes[:, None]
+        weights = np.exp((deviances.min(axis=0) - deviances) / 2)
+        self._weights = weights / weights.sum(axis=0)
+
+        solver = np.linalg.solve(triangle, trend.mT)[:, 1:] / self._radius
+        shared = solver @ kernels @ self._whitening.mT
+        means = (solver @ scaled - shared @ self._whitened).mT
+        shapes = solver @ kernels @ solver.mT - shared @ shared.mT
+        self.mean: Floats = np.einsum("ko,koi->oi", self._weights, means)
+        apart = ((means - self.mean) * np.sqrt(self._weights)[:, :, None]).transpose(1, 0, 2)
+        within = np.tensordot(self._weights * self._scales, shapes, (0, 0))
+        self.covariance: Floats = within + apart.mT @ apart
+
+    def bend(self, step: Floats) -> Floats:
+        """The mean and the variance, for each output."""
+        point = step[None] / self._radius
+        shared = self._whitening @ (self._rows * self._kernel(point))
+        means = (shared * self._whitened).sum(axis=1)
+        left = self._variance((point**2).sum(axis=1)) - (shared**2).sum(axis=1)
+        mean = (self._weights * means).sum(axis=0)
+        variances = np.abs(left) * self._scales + (means - mean) ** 2
+        return np.array([mean, (self._weights * variances).sum(axis=0)])
+
+    def _kernel(self, others: Floats) -> Floats:
+        products = self._points @ others.T
+        higher = self._higher[:, None, None] * products
+        return np.asarray(products**2 * (1 + higher * (1 + higher)))
+
+    def _variance(self, squares: Floats) -> Floats:
+        """At these squared distances. Terms beyond the quartic count as unrelated errors."""
+        higher = self._higher[:, None] * squares
+        return np.asarray(squares**2 * (1 + higher**2) * (1 + higher) * (1 + 1e-10))

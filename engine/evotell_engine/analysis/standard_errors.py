@@ -1,0 +1,91 @@
+"""The covariance of a least-squares fit, from slopes that the history shows."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from evotell_engine.analysis.history import History
+from evotell_engine.analysis.neighbourhood import MOST_PARAMETERS, Neighbourhood
+from evotell_engine.analysis.slopes import Slopes
+from evotell_engine.arrays import Bools, Floats
+
+TOLERANCE = 0.15  # of a standard error, by which the draws of the slopes may differ from it
+WIDE = 0.25  # of a parameter's range. Two standard errors to either side then cover all of it
+PRIOR = 3.0  # ranges: a standard error that even no data would not exceed
+NEAR_THE_OPTIMUM = 2.0  # the fall in misfit still to come, in variances of a residual
+SETTLED = 1e-5  # a step to the optimum that does not count, as where the data are exact
+
+TOO_FEW = "too few trials lie near the best one to give standard errors"
+NOT_CONVERGED = "no standard errors, as the fit is not yet at the least misfit"
+
+
+@dataclass(frozen=True)
+class Errors:
+    """For the parameters in `names`. The covariance is in the user's units."""
+
+    names: list[str] = field(default_factory=list)
+    covariance: Floats = field(default_factory=lambda: np.empty((0, 0)))
+    undetermined: list[str] = field(default_factory=list)
+    reason: str = ""  # why some have no standard error, though they are not undetermined
+
+
+def standard_errors(
+    history: History, around: Neighbourhood, free: Bools, variance: float
+) -> Errors:
+    """`free` marks the axes that were fitted, and `variance` is that of a residual."""
+    if len(around.axes) > MOST_PARAMETERS:
+        return Errors(reason=f"standard errors are given for at most {MOST_PARAMETERS} parameters")
+    residuals = _principal_residuals(history, around)
+    if (slopes := Slopes.estimate(around.offsets, residuals)) is None:
+        return Errors(reason=TOO_FEW)
+    below, above = around.room
+    # With exact data, rounding must not pass for knowledge of a parameter.
+    variance = max(variance, (1e-12 * float(np.abs(slopes.mean).max())) ** 2, 1e-200)
+    jacobians = np.concatenate([slopes.mean[None], slopes.draws()])[:, :, free] / np.sqrt(variance)
+    prior = np.tile(np.diag(1 / (PRIOR * (above - below)[free])), (len(jacobians), 1, 1))
+    basis, triangle = np.linalg.qr(np.concatenate([jacobians, prior], axis=1))
+    roots = np.linalg.inv(triangle)  # of the covariance
+    pulls = residuals[0] @ basis[:, : residuals.shape[1]] / np.sqrt(variance)
+    falls, step = (pulls**2).sum(axis=1), roots[0] @ pulls[0]
+    if falls[0] > NEAR_THE_OPTIMUM and np.abs(step).max() > SETTLED:
+        return Errors(reason=NOT_CONVERGED if falls.min() > falls[0] / 2 else TOO_FEW)
+    return _in_users_units(around, free, roots)
+
+
+@np.errstate(all="ignore")
+def _principal_residuals(history: History, around: Neighbourhood) -> Floats:
+    """The residuals, rotated so that a few columns hold all their changes."""
+    residuals = history.definition.schema.observations.residuals(history.rows(around.indices))
+    changes = (residuals - residuals[0])[1:]
+    changes = changes / np.linalg.norm(changes, axis=1, keepdims=True)
+    changes = changes[np.isfinite(changes).all(axis=1)]
+    if not len(changes):
+        return residuals[:, :1]
+    return np.asarray(residuals @ np.linalg.svd(changes, full_matrices=False)[2].T)
+
+
+def _in_users_units(around: Neighbourhood, free: Bools, roots: Floats) -> Errors:
+    """Parameters that follow from an equality rule take their errors from the others."""
+    space, (probes, steps) = around.coordinates.space, around.probes()
+    stretches = ((probes[1:] - probes[0]).T / steps)[:, free]
+    columns = np.flatnonzero(stretches.any(axis=1))
+    roots = stretches[columns] @ roots
+    errors, values = np.linalg.norm(roots, axis=2), around.point[columns]
+    lower, upper = space.lower[columns], space.upper[columns]
+    names = np.array(space.names, object)[columns]
+    log = np.array([getattr(space.parameters[name], "log", False) for name in names], bool)
+    ranges = upper - lower
+    ranges[log] = values[log] * np.log(upper[log] / lower[log])
+    widest = np.minimum(WIDE * ranges, np.where(lower >= 0, values, np.inf))
+    undetermined = np.quantile(errors, 0.5, axis=0) > widest
+    agreed = np.quantile(np.abs(errors[1:] / errors[0] - 1), 0.9, axis=0) <= TOLERANCE
+    # Beyond this, a figure would tell more of the prior than of the data.
+    known = agreed & (errors[0] < PRIOR * ranges / 3)
+    missing = names[~known & ~undetermined].tolist()
+    partly = f" for {', '.join(missing)}" * (len(missing) < len(names))
+    return Errors(
+        names[known].tolist(),
+        roots[0, known] @ roots[0, known].T,
+        names[undetermined].tolist(),
+        (TOO_FEW + partly) * bool(missing),
+    )

@@ -1,0 +1,172 @@
+"""A model of one output over the whole space, kept only if it predicts results it has not seen."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from evotell_engine.analysis.coordinates import Coordinates
+from evotell_engine.analysis.gaussian_process import GaussianProcess
+from evotell_engine.analysis.history import History
+from evotell_engine.analysis.neighbourhood import farthest_first
+from evotell_engine.arrays import Bools, Floats, Ints
+from evotell_engine.checks import shown
+from evotell_engine.definition import Definition
+from evotell_engine.errors import InvalidArgument
+from evotell_engine.spelling import suggestion
+
+MOST_POINTS = 400
+MOST_FEATURES = 100  # parameters, where a categorical one counts once for each choice
+FEWEST, FEWEST_A_PARAMETER = 10, 2  # results that are needed: the one, plus the other for each
+APART = 0.05  # of the box's side. A result closer to another is too easy to predict
+GOOD = 0.8  # the share of the variance that a model must predict
+PROBES = 512
+
+
+def modelled_outputs(definition: Definition) -> list[str]:
+    """What a surface can be fitted to: the objectives, and then the other single numbers."""
+    schema = definition.schema
+    single = (name for name, output in schema.outputs.items() if not output.size)
+    return list(dict.fromkeys([*schema.objectives, *single]))
+
+
+@dataclass(frozen=True, eq=False)
+class Surface:
+    """If it has a `reason`, it has no model."""
+
+    output: str
+    coordinates: Coordinates
+    results: int  # that lie far enough apart to count
+    reason: str = ""
+    quality: float | None = None
+    log: bool = False  # only the logarithm is predicted well, so all is said of that
+    _model: GaussianProcess | None = None
+    _of_logarithm: bool = False
+    unit: float = 1.0
+
+    @classmethod
+    @np.errstate(all="ignore")
+    def fit(cls, history: History, output: str | None = None) -> "Surface":
+        """`output` is one of `modelled_outputs`, by default the first, or like "stress[2]"."""
+        name, values = _values(history, output)
+        coordinates, finite = Coordinates(history.definition), np.isfinite(values)
+        if not 0 < len(owners := _owners(coordinates)) <= MOST_FEATURES:
+            many = f"a model takes at most {MOST_FEATURES} parameters and choices"
+            return cls(name, coordinates, 0, many if len(owners) else "no parameter can vary")
+        features = _features(coordinates, history.points[finite])
+        rows = farthest_first(features, MOST_POINTS, APART * min(1, len(coordinates) / 4))
+        features, values = features[rows], values[finite][rows]
+        if len(rows) < (needed := FEWEST + FEWEST_A_PARAMETER * len(coordinates)):
+            reason = f"too few results: it takes {needed} that lie well apart, and there are"
+            return cls(name, coordinates, len(rows), f"{reason} {len(rows)}")
+        if np.ptp(values) <= 1e-12 * (unit := float(np.abs(values).max())):
+            return cls(name, coordinates, len(rows), f"{name} is the same in every result")
+        if len(probes := lawful_sample(coordinates, PROBES)) < PROBES // 4:
+            return cls(name, coordinates, len(rows), "the rules leave too little of the space")
+        found = _candidates(features, owners, values / unit, _features(coordinates, probes))
+        quality, log, logged, model = max(found, key=lambda c: (c[0] >= GOOD and not c[1], c[0]))
+        if quality < GOOD:
+            share = f"{int(100 * max(quality, 0))}% of the variation of {name}"
+            reason = f"the results support no model: the best predicts {share}, not {GOOD:.0%}"
+            return cls(name, coordinates, len(rows), reason, quality)
+        return cls(name, coordinates, len(rows), "", quality, log, model, logged, unit)
+
+    @np.errstate(all="ignore")
+    def predict(self, points: Floats) -> Floats:
+        """In the output's own units, for rows like `Trial.x`."""
+        assert self._model is not None
+        values = self._model(_features(self.coordinates, points))
+        return self.unit * (np.exp(values) if self._of_logarithm else values)
+
+
+def lawful(coordinates: Coordinates, points: Floats) -> Bools:
+    """Which of these completed points keep the rules and the bounds."""
+    space, columns = coordinates.space, list(coordinates.dependents)
+    inside = ((space.lower <= points) & (points <= space.upper))[:, columns].all(axis=1)
+    return np.asarray(inside & (coordinates.rules.hold(points) if coordinates.rules else True))
+
+
+def even_sample(coordinates: Coordinates, count: int, seed: int) -> Floats:
+    """A Latin hypercube of points, in which each value of a discrete parameter is as likely."""
+    rng = np.random.default_rng(seed)
+    shares = (rng.random((count, len(coordinates))).argsort(axis=0) + 0.5) / count
+    points = coordinates.points(shares)
+    for axis, (column, item) in enumerate(
+        zip(coordinates.columns, coordinates.parameters, strict=True)
+    ):
+        if item.grid and coordinates.log[axis]:
+            points[:, column] = item.grid.nearest(points[:, column])
+        elif item.grid:
+            points[:, column] = item.grid.values(np.floor(shares[:, axis] * item.grid.size))
+    return coordinates.completed(points)
+
+
+def lawful_sample(coordinates: Coordinates, count: int) -> Floats:
+    """Up to `count` points, spread evenly over what the rules allow."""
+    points = even_sample(coordinates, count * (16 if coordinates.rules else 1), 0)
+    return points[lawful(coordinates, points)][:count]
+
+
+def _candidates(
+    features: Floats, owners: Ints, values: Floats, probes: Floats
+) -> list[tuple[float, bool, bool, GaussianProcess]]:
+    """Each has its quality, whether that and the model are of the logarithm, and the model."""
+    model = GaussianProcess(features, owners, values)
+    found = [
+        (_quality(values, model.left_out, model(probes), model.doubt(probes)), False, False, model)
+    ]
+    if values.min() > 0 and values.max() > 3 * values.min() and found[0][0] < 0.99:
+        model = GaussianProcess(features, owners, logs := np.log(values))
+        mean, doubt = model(probes), model.doubt(probes)
+        plain = _quality(
+            values, np.exp(model.left_out), np.exp(mean), np.exp(mean) * np.sinh(doubt)
+        )
+        found += (
+            (plain, False, True, model),
+            (_quality(logs, model.left_out, mean, doubt), True, True, model),
+        )
+    return found
+
+
+def _quality(values: Floats, left_out: Floats, predicted: Floats, doubt: Floats) -> float:
+    """The lesser of two shares of variance: by cross-validation, and by the model's own doubt.
+
+    Cross-validation speaks only for where the results lie, and the doubt for the whole space.
+    """
+    missed = np.mean((values - left_out) ** 2) / values.var()
+    unknown = np.mean(doubt**2) / (predicted.var() + np.mean(doubt**2))
+    return float(np.nan_to_num(1 - np.maximum(missed, unknown), neginf=0))
+
+
+def _owners(coordinates: Coordinates) -> Ints:
+    choices = coordinates.space.upper[coordinates.columns] + 1
+    return np.repeat(
+        np.arange(len(coordinates)), np.where(coordinates.unordered, choices, 1).astype(int)
+    )
+
+
+def _features(coordinates: Coordinates, points: Floats) -> Floats:
+    """The coordinates, with a column for each choice in place of a categorical one."""
+    owners = _owners(coordinates)
+    choices = np.arange(len(owners)) - np.searchsorted(owners, owners)
+    chosen = (points[:, coordinates.columns[owners]] == choices) * np.sqrt(0.5)
+    return np.where(coordinates.unordered[owners], chosen, coordinates.of(points)[:, owners] - 0.5)
+
+
+def _values(history: History, output: str | None) -> tuple[str, Floats]:
+    schema, known = history.definition.schema, modelled_outputs(history.definition)
+    name = next(iter([*known, *schema.outputs])) if output is None else output
+    if name in schema.objectives:
+        return name, history.objectives[:, schema.objectives.index(name)]
+    element = re.fullmatch(r"(.+)\[(\d{1,9})\]", name) if isinstance(name, str) else None
+    base, index = (element[1], int(element[2])) if element else (name, 0)
+    if not isinstance(base, str) or base not in schema.outputs:
+        raise InvalidArgument(f"the study has no output {shown(name)}; {suggestion(name, known)}")
+    if base in schema.long_vectors:
+        raise InvalidArgument(f"{base!r} is among the long vectors, which are not modelled")
+    if index >= (width := schema.outputs[base].width) or (width > 1 and not element):
+        raise InvalidArgument(
+            f"name one element of {base!r}, from {base}[0] to {base}[{width - 1}]"
+        )
+    told = history.outputs.get(base)
+    return name, np.full(len(history.numbers), np.nan) if told is None else told[:, index]
