@@ -4,7 +4,10 @@ import argparse
 import sys
 from importlib import import_module
 
-PARTS = ("throughput", "engine", "growth", "sizes", "crowd", "stragglers", "idle", "startup")
+PARTS = (
+    *("defaults", "eight", "crowd", "neighbour"),
+    *("throughput", "engine", "growth", "sizes", "stragglers", "idle", "startup"),
+)
 
 
 def main() -> int:

@@ -5,24 +5,17 @@ import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
-from typing import NamedTuple
 
 import numpy as np
 
 import evotell
 from benchmarks.speed import rig
-from benchmarks.speed.rig import Row, at_least, free
+from benchmarks.speed.rig import Row, Turn, at_least, free
 
 EVALUATORS = 1000
 CLIENTS = 20
 TRIALS = 12_000
 MEAN_SECONDS = 5.0
-
-
-class Turn(NamedTuple):
-    asked: float
-    started: float
-    finished: float
 
 
 def measure() -> Iterator[Row]:
@@ -37,7 +30,9 @@ def measure() -> Iterator[Row]:
             with ThreadPoolExecutor(EVALUATORS) as pool:
                 # Without retries, any error ends the benchmark here.
                 turns = list(pool.map(_evaluate, seats, range(EVALUATORS)))
-        busy, total = np.sum([_busy(turns[first::studies]) for first in range(studies)], axis=0)
+        busy, total = np.sum(
+            [rig.busy_seconds(turns[first::studies]) for first in range(studies)], axis=0
+        )
         waits = [turn.started - turn.asked for some in turns for turn in some]
         facts = f"no error; 99% of Asks within {np.percentile(waits, 99) * 1000:,.0f} ms"
         what = f"{EVALUATORS:,} evaluators on {studies} {'study' if studies == 1 else 'studies'}"
@@ -53,10 +48,3 @@ def _evaluate(study: evotell.Study, seed: int) -> list[Turn]:
         study.tell(trials, [free(trials[0].x)])
         asked = time.monotonic()
     return turns
-
-
-def _busy(evaluators: list[list[Turn]]) -> tuple[float, float]:
-    """Seconds at work and seconds in all, from each first Ask until the last trial is out."""
-    end = max(turn.started for turns in evaluators for turn in turns)
-    busy = sum(min(turn.finished, end) - turn.started for turns in evaluators for turn in turns)
-    return busy, sum(end - turns[0].asked for turns in evaluators)

@@ -3,9 +3,10 @@
 import tempfile
 import time
 import uuid
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -24,6 +25,14 @@ class Row(NamedTuple):
     measured: str
     target: str = ""
     met: bool | None = None  # None where there is no target
+
+
+class Turn(NamedTuple):
+    """One evaluation."""
+
+    asked: float
+    started: float
+    finished: float
 
 
 def at_least(what: str, facts: str, ratio: float, target: float) -> Row:
@@ -54,12 +63,16 @@ class Stack:
 
     def cpu(self) -> dict[str, float]:
         """The seconds that each process has used."""
+        service = psutil.Process(self.service.popen.pid)
         processes = {
-            "service": psutil.Process(self.service.popen.pid),
-            "worker": self.service.child("evotell_cli worker"),
-            "Redis": psutil.Process(self.info()["process_id"]),
+            "service": [service],
+            "worker": service.children(),
+            "Redis": [psutil.Process(self.info()["process_id"])],
         }
-        return {name: sum(process.cpu_times()[:2]) for name, process in processes.items()}
+        return {
+            name: sum(sum(process.cpu_times()[:2]) for process in some)
+            for name, some in processes.items()
+        }
 
 
 @contextmanager
@@ -72,7 +85,7 @@ def valkey(fsync: str = "everysec") -> Iterator[EmbeddedValkey]:
 def stack(fsync: str = "everysec") -> Iterator[Stack]:
     with (
         valkey(fsync) as server,
-        Service("--redis", server.address.url) as service,
+        Service("--redis", server.address.url, usual_workers=True) as service,
         evotell.Client(service.address) as client,
     ):
         running = Stack(server, service, client)
@@ -91,3 +104,15 @@ def seconds(action: Callable[[], object]) -> float:
     start = time.perf_counter()
     action()
     return time.perf_counter() - start
+
+
+def rates(runs: Mapping[Any, tuple[Callable[[int], object], int]]) -> dict[Any, float]:
+    """Trials a second. Each run comes with the number of trials that it should evaluate."""
+    return {key: trials / seconds(partial(run, trials)) for key, (run, trials) in runs.items()}
+
+
+def busy_seconds(evaluators: list[list[Turn]]) -> tuple[float, float]:
+    """Seconds at work and seconds in all, from each first Ask until the last trial has started."""
+    end = max(turn.started for turns in evaluators for turn in turns)
+    busy = sum(min(turn.finished, end) - turn.started for turns in evaluators for turn in turns)
+    return busy, sum(end - turns[0].asked for turns in evaluators)

@@ -8,7 +8,7 @@ from functools import partial
 
 from benchmarks.speed import bare, optuna_proxy, rig
 from benchmarks.speed.rig import Row, Stack, at_least, free
-from tests.support.processes import Process, free_port
+from tests.support.processes import Process
 from tests.support.studies import plain_stub
 
 ROUNDS = 5
@@ -45,7 +45,7 @@ def measure() -> Iterator[Row]:
             fsync: running.enter_context(rig.stack(fsync)) for fsync in ("everysec", "always")
         }
         floors = {kind: _floor(running, kind) for kind in bare.KINDS}
-        runs: dict[object, tuple[Run, int]] = {"optuna": (_optuna(running), 50)}
+        runs: dict[object, tuple[Run, int]] = {"optuna": (optuna_proxy.start(running), 50)}
         for mode, (run, trials, _, share) in MODES.items():
             runs |= {(mode, fsync): (partial(run, s), trials) for fsync, s in stacks.items()}
             for kind, floor in floors.items() if share else ():
@@ -57,10 +57,7 @@ def measure() -> Iterator[Row]:
 
 def _rates(runs: dict[object, tuple[Run, int]]) -> dict[object, float]:
     """Medians of rounds that take turns, so that a slow spell of the machine hits all alike."""
-    rounds = [
-        {key: trials / rig.seconds(partial(run, trials)) for key, (run, trials) in runs.items()}
-        for _ in range(ROUNDS)
-    ]
+    rounds = [rig.rates(runs) for _ in range(ROUNDS)]
     return {key: statistics.median(rates[key] for rates in rounds) for key in runs}
 
 
@@ -89,9 +86,3 @@ def _floor(running: ExitStack, kind: str) -> Callable[..., None]:
     url = running.enter_context(rig.valkey()).address.url
     server = running.enter_context(Process(sys.executable, "-m", bare.__name__, kind, url))
     return partial(bare.exchange, plain_stub(f"127.0.0.1:{int(server.popen.stdout.readline())}"))
-
-
-def _optuna(running: ExitStack) -> Run:
-    url, port = running.enter_context(rig.valkey()).address.url, free_port()
-    running.enter_context(Process(sys.executable, "-m", optuna_proxy.__name__, url, port))
-    return partial(optuna_proxy.run, optuna_proxy.connect(port), dimension=rig.DIMENSION)

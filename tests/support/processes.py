@@ -102,7 +102,8 @@ class Process:
 class Service(Process):
     """`evotell serve` on free ports. Started again, it takes the same ones."""
 
-    def __init__(self, *flags, env=None):
+    def __init__(self, *flags, env=None, usual_workers=False):
+        flags = flags if usual_workers else ("--workers", 1, *flags)  # which starts sooner
         super().__init__(*EVOTELL, "serve", "--port", 0, "--http-port", 0, *flags, env=env)
 
     def start(self):
