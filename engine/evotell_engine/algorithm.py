@@ -154,7 +154,10 @@ class Algorithm(Protocol):
         """
 
     def save(self) -> State:
-        """All that `load` needs to go on with the very same run."""
+        """All that `load` needs to go on with the very same run.
+
+        It shares the algorithm's arrays, so it is encoded before the algorithm goes on.
+        """
 
     def load(self, state: State) -> None:
         """Continue from a saved state. Called on a fresh start with the same options."""

@@ -66,7 +66,7 @@ class UnitCubeAdapter:
             self._portfolio.adopt(self._cube.from_box(points), values, responses)
 
     def save(self) -> State:
-        return deepcopy({"portfolio": self._portfolio.save(), "shares": self._shares.save()})
+        return {"portfolio": self._portfolio.save(), "shares": self._shares.save()}
 
     def load(self, state: State) -> None:
         state = deepcopy(state)

@@ -62,14 +62,13 @@ class Evolution:
         self.run.design.selection.admit(self.run, points, values, size)
 
     def save(self) -> State:
-        state = {
+        return {
             "population": self.run.population.save(),
             "success_rate": self.run.success_rate,
             "missing": self._missing,
             "results": vars(Generation.join(self._results)) if self._results else None,
             "parts": {path: part.save() for path, part in self._parts.items()},
         }
-        return deepcopy(state)
 
     def load(self, state: State) -> None:
         state = deepcopy(state)  # decoded arrays may be read-only views

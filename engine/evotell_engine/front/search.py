@@ -65,7 +65,7 @@ class FrontSearch:
             self._main.adopt(self._cube.from_box(points[rows]), values[rows], responses.take(rows))
 
     def save(self) -> State:
-        return deepcopy({name: part.save() for name, part in self._parts().items()})
+        return {name: part.save() for name, part in self._parts().items()}
 
     def load(self, state: State) -> None:
         for name, part in self._parts().items():

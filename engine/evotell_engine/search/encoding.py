@@ -27,21 +27,24 @@ _WHAT = "the stored state"
 
 
 def encode(state: State, version: int = 1) -> bytes:
-    contents = bytearray()
+    contents: list[bytes] = []
+    offset = 0
 
     def describe(value: object) -> Any:
+        nonlocal offset
         if isinstance(value, np.generic):
             return value.item()
         if not isinstance(value, np.ndarray) or value.dtype.hasobject:
             raise TypeError(f"a state cannot hold {value!r}")
         # The layout is kept because it decides the order of sums, and so their last digit.
         order: Any = "F" if value.flags.fnc else "C"
-        offset = len(contents)
-        contents.extend(value.tobytes(order))
-        return {_ARRAY: [value.dtype.str, value.shape, order, offset]}
+        contents.append(value.tobytes(order))
+        start, offset = offset, offset + value.nbytes
+        return {_ARRAY: [value.dtype.str, value.shape, order, start]}
 
-    document = json.dumps(state, default=describe, separators=(",", ":")).encode()
-    return b"".join([_HEADER.pack(_MAGIC, version, len(document)), document, contents])
+    text = json.dumps(state, default=describe, separators=(",", ":"), check_circular=False)
+    document = text.encode()
+    return b"".join([_HEADER.pack(_MAGIC, version, len(document)), document, *contents])
 
 
 def decode(blob: bytes) -> State:

@@ -92,10 +92,3 @@ def test_a_report_describes_its_generation():
     assert report["mean_f"] == pytest.approx(batch.tags["f"].mean())
     assert report["mean_cr"] == pytest.approx(batch.tags["cr"].mean())
     assert report["share:rand-to-pbest/1"] == np.mean(batch.tags["strategy"] == 1)
-
-
-def test_a_saved_state_does_not_follow_the_run():
-    driver = started()
-    state = driver.algorithm.save()
-    driver.absorb(driver.propose(), [0] * 6)
-    assert state["population"]["values"].tolist() == [10, 20, 30, 40, 50, 60]
