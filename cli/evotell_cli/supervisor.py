@@ -15,6 +15,7 @@ from evotell_engine.errors import Error
 
 log = logging.getLogger(__name__)
 
+LAZY_FLAG = "--lazy-imports"
 _CHECK_SECONDS = 0.5
 _GRACE_SECONDS = 3.0
 
@@ -27,12 +28,13 @@ class Child(Protocol):
 
 
 class WorkerProcess:
-    def __init__(self, variables: Mapping[str, str]) -> None:
+    def __init__(self, variables: Mapping[str, str], flags: list[str]) -> None:
         """Its settings go by the environment, where other users cannot read a password."""
         inherited = {
             key: value for key, value in os.environ.items() if not key.startswith("EVOTELL_")
         }
         self._environment = {**inherited, **variables}
+        self._flags = flags
         self._process: subprocess.Popen[bytes] | None = None
 
     @property
@@ -43,7 +45,7 @@ class WorkerProcess:
         self.ask_to_stop()
         self._process = subprocess.Popen(
             # -P: a user's own module in the current folder must not stand in for one of ours.
-            [sys.executable, "-P", "-m", "evotell_cli", "worker", parent_watch.FLAG],
+            [sys.executable, "-P", "-m", "evotell_cli", "worker", *self._flags],
             env=self._environment,
             stdin=subprocess.PIPE,
             stdout=subprocess.DEVNULL,
@@ -65,7 +67,9 @@ class WorkerProcess:
 
 @contextmanager
 def running_workers(count: int, variables: Mapping[str, str]) -> Iterator[list[WorkerProcess]]:
-    workers = [WorkerProcess(variables) for _ in range(count)]
+    # A lone worker should take its first job soon. One of several may have to step in at once.
+    flags = [parent_watch.FLAG, LAZY_FLAG] if count == 1 else [parent_watch.FLAG]
+    workers = [WorkerProcess(variables, flags) for _ in range(count)]
     try:
         for worker in workers:
             worker.start()

@@ -71,7 +71,7 @@ class _EmbeddedClient(Client):
 @contextmanager
 def _service(data_dir: str, fsync: str) -> Iterator[tuple[str, str]]:
     flags = [f"--data-dir={data_dir}", f"--fsync={fsync}", "--port=0", "--http-port=0"]
-    flags += ["--log-level=warning", "--log-format=text", "--exit-with-stdin"]
+    flags += ["--workers=1", "--log-level=warning", "--log-format=text", "--exit-with-stdin"]
     process = subprocess.Popen(
         [sys.executable, "-P", "-m", "evotell_cli", "serve", *flags],
         # Variables meant for another deployment must not redirect this one.

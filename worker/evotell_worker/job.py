@@ -17,9 +17,12 @@ log = logging.getLogger(__name__)
 
 # A fast evaluator needs its next batch sooner than RQ can turn a job around.
 _LINGER_SECONDS = 0.25
-_LONGEST_JOB_SECONDS = 2.0
+_LONGEST_JOB_SECONDS = 30.0
+_LOOK_SECONDS = 0.01  # between looks at the queue, while it lingers
 _HEARTBEAT_SECONDS = 0.5
 _LATE_SECONDS = 2.0  # a job that replaces a dead worker's comes no sooner
+
+stopping = threading.Event()  # set once the worker has been asked to stop
 
 
 def advance(name: str) -> None:
@@ -41,10 +44,11 @@ class AdvanceJob:
         self._name = name
         self._stepper: Stepper | None = None
         self._revision = ""
+        self._next_look = 0.0
 
     def run(self) -> None:
         with self._heartbeats():
-            if self._store.others_wait():
+            if self._must_leave():
                 self.advance_once()
             else:
                 self._linger()
@@ -66,11 +70,22 @@ class AdvanceJob:
     def _linger(self) -> None:
         deadline = time.monotonic() + _LONGEST_JOB_SECONDS
         with self._store.notices() as notices:
-            while self.advance_once() and time.monotonic() < deadline and self._is_next(notices):
+            while self.advance_once() and time.monotonic() < deadline and self._falls_due(notices):
                 pass
 
-    def _is_next(self, notices: Notices) -> bool:
-        return notices.next(_LINGER_SECONDS) == self._name
+    def _falls_due(self, notices: Notices) -> bool:
+        deadline = time.monotonic() + _LINGER_SECONDS
+        while time.monotonic() < deadline and not self._must_leave():
+            if notices.next(_LOOK_SECONDS) == self._name:
+                return True
+        return False
+
+    def _must_leave(self) -> bool:
+        """An idle worker takes a job at once, so one in the queue has no other worker."""
+        if time.monotonic() < self._next_look:
+            return False
+        self._next_look = time.monotonic() + _LOOK_SECONDS
+        return stopping.is_set() or self._store.others_wait()
 
     def _step(self, work: Work) -> Step | None:
         try:

@@ -1,5 +1,7 @@
 """An RQ worker that runs no function but ours, and outlives its Redis."""
 
+import gc
+import importlib
 import logging
 import os
 import signal
@@ -17,13 +19,15 @@ from rq.serializers import JSONSerializer
 from evotell_store import keys
 from evotell_store.connection import RedisAddress
 from evotell_store.jobs import ADVANCE
-from evotell_worker.job import advance
+from evotell_worker.job import advance, stopping
 
 log = logging.getLogger(__name__)
 
 _RECONNECT_SECONDS = 0.5
 # RQ blocks on the queue for this long less 15 seconds, and notices a silent Redis 10 seconds later.
 _WORKER_TTL = 20
+# The engine imports these on first use, which would hold up an Ask for a second.
+_SLOW_IMPORTS = ("evotell_engine.registry", "scipy.optimize", "scipy.spatial", "moocore")
 
 
 class AdvanceJob(Job):
@@ -49,10 +53,9 @@ class Worker(SimpleWorker):
     """Does not fork for each job, which would cost more than the job."""
 
     max_connection_wait_time = 1.0
-    stopping = False
 
     def request_stop(self, signum: int, frame: FrameType | None) -> None:
-        self.stopping = True
+        stopping.set()
         self._stop_requested = True  # RQ's own request is lost if it arrives as a job ends
         super().request_stop(signum, frame)  # type: ignore[no-untyped-call]
 
@@ -60,9 +63,12 @@ class Worker(SimpleWorker):
         """Take no commands through Redis; signals do."""
 
 
-def work(address: RedisAddress) -> None:
+def work(address: RedisAddress, *, preload: bool = True) -> None:
     """Serve jobs until SIGINT or SIGTERM."""
     _exit_on_signal()
+    for module in _SLOW_IMPORTS if preload else ():
+        importlib.import_module(module)
+    gc.freeze()  # or each full collection walks through every module, in the middle of a step
     # RQ's handler raises this wherever the signal finds it, also outside RQ's own loop.
     with suppress(StopRequested):
         while not _serve(address):
@@ -79,7 +85,6 @@ def _exit_on_signal() -> None:
 
 def _serve(address: RedisAddress) -> bool:
     """Whether it was asked to stop. RQ also returns when Redis troubles it."""
-    worker = None
     try:
         with address.connect() as client:
             worker = Worker(
@@ -93,4 +98,4 @@ def _serve(address: RedisAddress) -> bool:
             worker.work(logging_level="WARNING")
     except (redis.RedisError, OSError) as error:
         log.warning("Redis cannot be used; trying again", extra={"error": str(error)})
-    return worker is not None and worker.stopping
+    return stopping.is_set()

@@ -6,6 +6,7 @@ and stops every process; starting again on the same folder resumes every study.
 
 import argparse
 import asyncio
+import gc
 import logging
 import os
 import signal
@@ -54,7 +55,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
         convert=number_between(0, 16),
         metavar="N",
     )
-    add("--workers", "how many to run", default=1, convert=number_between(0, 256), metavar="N")
+    add(
+        "--workers",
+        "how many workers to run; a study with slow steps occupies one",
+        default=2,
+        convert=number_between(0, 256),
+        metavar="N",
+    )
     add_file = partial(add, convert=Path, metavar="FILE")
     add_file("--token-file", "bearer tokens, one a line, each perhaps followed by read-only")
     add_file("--tls-cert", "the service's certificate chain, as PEM")
@@ -122,6 +129,7 @@ async def _serve(settings: Settings, tokens: Tokens | None, redis: RedisAddress)
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: loop.call_soon_threadsafe(stop.set))
     async with serving(settings, tokens, redis) as ports:
+        gc.freeze()  # or each full collection walks through every module, and holds up the calls
         scheme = "https" if settings.tls_cert else "http"
         print(f"listening on {settings.address(ports.grpc)}")
         print(f"dashboard at {scheme}://{settings.address(ports.http)}/", flush=True)

@@ -10,6 +10,7 @@ import os
 from evotell_cli import parent_watch
 from evotell_cli.flags import add_flag, port
 from evotell_cli.logs import add_log_flags, start_logging
+from evotell_cli.supervisor import LAZY_FLAG
 from evotell_engine.errors import InvalidArgument
 
 log = logging.getLogger(__name__)
@@ -19,6 +20,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_flag(parser, "--redis", "the Redis that the services use", metavar="URL")
     add_flag(parser, "--http-port", "serve /metrics and /healthz on this port", convert=port)
     add_flag(parser, "--host", "the address for that port", default="127.0.0.1")
+    parser.add_argument(LAZY_FLAG, action="store_true", help=argparse.SUPPRESS)
     add_log_flags(parser)
     parent_watch.add_parent_watch_flag(parser)
 
@@ -45,4 +47,4 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.http_port is not None:
         bound = serve_metrics(arguments.host, arguments.http_port)
         print(f"listening on {arguments.host}:{bound}", flush=True)
-    work(redis)
+    work(redis, preload=not arguments.lazy_imports)
