@@ -42,6 +42,7 @@ class Ask:
         self._study = requests.study_of(request)
         self._key = requests.key_of(request.request_key)
         self._stored: StoredDefinition
+        self._queue: WaitQueue
         self._results: list[Result] = []
         self._latest: Exchange | None = None
         space_left = MAX_REPLY_BYTES - replies.RECEIPT_BYTES * len(request.results)
@@ -54,7 +55,7 @@ class Ask:
     async def answer(self, time_remaining: float | None) -> pb.AskResponse:
         deadline = asyncio.get_running_loop().time() + self._patience(time_remaining)
         with self._waiters.queue(self._study.name) as queue:
-            seen = queue.changes
+            self._queue, seen = queue, queue.changes
             first = last = await self._store.with_definition(self._study, self._first_look)
             if self._must_wait(first):
                 with metrics.WAITING_ASKS.track_inprogress():
@@ -91,9 +92,14 @@ class Ask:
         return await self._look(self._results)
 
     async def _look(self, results: Sequence[Result] = ()) -> Exchange:
-        evaluator = self._request.evaluator
         exchange = await self._store.exchange(
-            self._study, self._stored, results, self._wanted, evaluator=evaluator, key=self._key
+            self._study,
+            self._stored,
+            results,
+            self._wanted,
+            evaluator=self._request.evaluator,
+            key=self._key,
+            asks=self._queue.members,
         )
         _count(exchange)
         return exchange

@@ -5,6 +5,7 @@ page. Points never change, and a finished trial only when a late value replaces 
 list `replaced` keeps the record from before. After a retry or a withdrawal, the backup starts over.
 """
 
+import asyncio
 from collections.abc import AsyncGenerator, AsyncIterator, Iterator
 from typing import Any
 
@@ -14,6 +15,7 @@ from evotell_store.async_redis import AsyncRedis
 from evotell_store.connection import RedisAddress
 from evotell_store.frames import Encoder, Piece
 from evotell_store.ids import StudyRef
+from evotell_store.patches import StoredState
 from evotell_store.records import unpack_trial
 from evotell_store.rows import RowLayout
 
@@ -51,6 +53,9 @@ class _Cut:
 
     async def pieces(self) -> AsyncIterator[Piece]:
         yield Piece("head", self._fields)
+        if patches := self._parts.pop(b"patches"):  # a backup holds the state whole
+            stored = await asyncio.to_thread(StoredState.of, self._parts[b"state"][0], patches)
+            self._parts[b"state"] = [stored.state]
         for suffix, items in sorted(self._parts.items()):
             for batch in _batches(items):
                 yield Piece(suffix.decode(), batch)

@@ -194,8 +194,9 @@ class Store:
         *,
         evaluator: str = "",
         key: RequestKey = NO_KEY,
+        asks: int = 1,
     ) -> Exchange:
-        """Record results, then lease trials. Either part may be empty."""
+        """Record results, then lease trials. `asks` is how many the caller holds for the study."""
         results, rows, faults = _rows(stored.layout, results)
         points = None
         if rows and stored.layout.schema.needs_points:
@@ -212,6 +213,7 @@ class Store:
             wanted.limit.size,
             int(wanted.limit.with_params),
             judged.verdicts,
+            asks,
             durable=True,  # an Ask too, or a failover could forget a trial that is being evaluated
         )
         trials = unpack_leased(leased, packed)

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import chain
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import redis
@@ -23,6 +23,16 @@ from evotell_store.scripts import script, translate
 from evotell_store.trace import pack_trace
 
 
+class Demand(NamedTuple):
+    """How the evaluators take trials."""
+
+    waiting: int = 0  # Asks that have found nothing since the last step
+    running: int = 0
+    ready: int = 0
+    evaluation_seconds: float = 0  # a running mean; 0 while it is not known
+    concurrent: bool = False  # whether several Asks have lately waited at once
+
+
 @dataclass(frozen=True)
 class Work:
     """A due study, as of one revision."""
@@ -32,9 +42,11 @@ class Work:
     waited: float  # seconds since it fell due
     definition: str  # empty if the worker holds this revision in memory, and so is the state
     state: bytes  # empty before the first batch
+    patches: list[bytes]  # to the state
     additions: list[bytes]  # for each call since, a byte for each point: 1 if it uses budget
     inbox: list[bytes]  # for `read_inbox`
-    replay: "Replay | None" = None
+    replay: "Replay | None"
+    demand: Demand
 
 
 @dataclass(frozen=True)
@@ -50,11 +62,13 @@ class Step:
     """What the algorithm made of it."""
 
     state: bytes
-    trace: dict[str, list[float]]
+    trace: dict[str, list[float]] | None  # None if it is unchanged
     points: Floats
     exhausted: bool
     format: int = 1  # the earliest that can hold the state
     recommendation: Floats | None = None
+    patch: bytes = b""  # if there is one, it is stored in place of the state
+    reserve: int = 0  # the study falls due when fewer trials are ready
 
 
 class WorkerStore:
@@ -66,10 +80,13 @@ class WorkerStore:
         """None if the study is not due. `held` is the revision that the caller has in memory."""
         if not (reply := self._run("load", name, held)):
             return None
-        revision, budget, waited, definition, state, additions, inbox, history = reply
+        revision, budget, waited, definition, *stored, history, asked = reply
         replay = Replay(history[0], frozenset(map(int, chain(*history[1:])))) if history else None
-        texts = definition.decode(), state, additions, inbox
-        return Work(revision.decode(), budget, waited / 1000, *texts, replay)
+        waiting, running, ready, duration, concurrent = asked
+        demand = Demand(waiting, running, ready, duration / 1000, bool(concurrent))
+        state, patches, additions, inbox = stored
+        texts = definition.decode(), state, patches, additions, inbox
+        return Work(revision.decode(), budget, waited / 1000, *texts, replay, demand)
 
     def begin_late_step(self, name: str) -> bool:
         """False if too many workers have died in it, which fails the study."""
@@ -83,14 +100,16 @@ class WorkerStore:
             name,
             work.revision,
             revision,
-            step.state,
-            pack_trace(step.trace),
+            step.patch or step.state,
+            b"" if step.trace is None else pack_trace(step.trace),
             step.points.astype("<f8", copy=False).tobytes(),
             new_nonce(),
             len(work.inbox),
             int(step.exhausted),
             step.format,
             b"" if step.recommendation is None else step.recommendation.astype("<f8").tobytes(),
+            int(bool(step.patch)),
+            step.reserve,
         )
         return revision if committed else None
 

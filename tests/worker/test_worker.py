@@ -1,6 +1,8 @@
 import signal
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -11,9 +13,10 @@ from evotell_store import keys
 from evotell_store.embedded import EmbeddedValkey
 from evotell_store.jobs import Jobs
 from evotell_store.worker_store import WorkerStore
+from evotell_worker.pacing import Pacing
 from evotell_worker.step import Stepper
 from tests.support.processes import Process, Service, Worker, eventually
-from tests.support.studies import finish, in_process, points_of, small_study
+from tests.support.studies import finish, in_process, points_of, small_study, sphere
 
 
 @pytest.fixture(scope="module")
@@ -104,6 +107,7 @@ def test_a_study_that_kills_its_workers_fails_and_others_go_on(address, client, 
     deadly = make_due(small_study(client, name, budget=77))
     script = f"""
 import os
+from evotell_worker.pacing import Pacing
 from evotell_worker.step import Stepper
 from evotell_cli.main import main
 step = Stepper.step
@@ -121,3 +125,66 @@ main(["worker", "--redis", {address.url!r}])
         eventually(has_failed, 90)
         assert "memory" in deadly.status().error
         assert finish(small_study(client, f"{name}-sound", budget=20)).evaluations == 20
+
+
+def advance(store, name, **changes):
+    """As a worker that has nothing of the study in memory."""
+    work = store.load(name)
+    step = replace(Stepper(work, store.reader(name)).step(work), **changes)
+    assert store.commit(name, work, step)
+    return step
+
+
+def test_auto_is_stored_in_patches_and_backed_up_whole(client, redis, name, tmp_path):
+    study = client.create_study(name, [(-5, 5)] * 3, budget=40, seed=1)
+    store, patches, restored = WorkerStore(redis), [], False
+    for _ in range(40):
+        if not study.status().waiting:
+            make_due(study)
+            patches.append(len(advance(store, name).patch))
+        (trial,) = study.ask()
+        study.tell(trial, sphere(trial.x))
+        if not restored and redis.llen(keys.part(name, "patches")) > 1:
+            client.backup(tmp_path / "backup.zip", name)
+            client.restore(tmp_path / "backup.zip", replace=True)
+            restored = True
+            assert not redis.exists(keys.part(name, "patches"))
+    assert restored
+    assert np.count_nonzero(patches) > len(patches) / 2
+    np.testing.assert_array_equal(points_of(study), in_process(study))
+    study.delete()
+    assert not redis.keys(f"{keys.head(name)}*")
+
+
+def test_a_state_that_the_first_release_can_read_is_stored_whole(client, redis, name):
+    study, store = small_study(client, name), WorkerStore(redis)
+    for _ in range(3):
+        make_due(study)
+        assert not advance(store, name).patch
+        study.tell(study.ask(10), [0.0] * 10)
+    study.delete()
+
+
+def test_one_step_serves_every_waiting_ask(client, redis, name, monkeypatch):
+    monkeypatch.setattr(Pacing, "patience", lambda *_: 60)
+    study, store = client.create_study(name, [(-5, 5)] * 3, budget=40), WorkerStore(redis)
+    with ThreadPoolExecutor(5) as pool:
+        asks = [pool.submit(study.ask, timeout=30) for _ in range(5)]
+        eventually(lambda: (work := store.load(name)) and work.demand.waiting == 5)
+        assert store.load(name).demand.concurrent
+        assert len(advance(store, name).points) == 5
+        assert len({ask.result()[0].id for ask in asks}) == 5
+    study.delete()
+
+
+def test_a_reserve_is_refilled_before_it_is_empty_and_within_the_budget(client, redis, name):
+    study, store = make_due(small_study(client, name, budget=15)), WorkerStore(redis)
+    advance(store, name, reserve=2)
+    study.ask(8)
+    assert store.load(name) is None
+    study.ask()
+    assert store.load(name).demand[1:] == (9, 1, 0, False)
+    advance(store, name, reserve=2)
+    assert len(study.ask(5)) == 5
+    assert store.load(name) is None
+    study.delete()

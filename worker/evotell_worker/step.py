@@ -1,5 +1,6 @@
 """One step of a study's algorithm: take in what has happened, and propose the next batch."""
 
+import time
 from collections.abc import Iterator
 from itertools import groupby
 
@@ -11,8 +12,10 @@ from evotell_engine.results.results import Results
 from evotell_engine.search import encoding
 from evotell_engine.search.search import HistoryPage, Search
 from evotell_store.inbox import Event, News, read_inbox
+from evotell_store.patches import StoredState
 from evotell_store.rows import RowLayout
-from evotell_store.worker_store import Replay, Step, TrialReader, Work
+from evotell_store.worker_store import Demand, Replay, Step, TrialReader, Work
+from evotell_worker.pacing import Pacing
 
 _NUMBERS_AT_ONCE = 4_000_000  # so that long vectors never fill the worker's memory
 
@@ -26,20 +29,40 @@ class Stepper:
         self._at_once = max(
             1, _NUMBERS_AT_ONCE // (len(definition.space) + definition.schema.width)
         )
+        self._stored, self._pacing = StoredState.of(work.state, work.patches), Pacing()
+        self._reports = -1  # of the trace that Redis holds
         if work.replay:
             self._search = Search.from_history(definition, work.budget, self._history(work.replay))
         else:
-            state = work.state
+            state = self._stored.state
             self._search = Search.decode(definition, state) if state else Search(definition)
 
     def step(self, work: Work) -> Step:
-        search = self._search
+        """If the step is not committed, this stepper is ahead of Redis and must be dropped."""
+        search, started = self._search, time.monotonic()
         if not work.replay:
             self._catch_up(work)
-        points, state = search.propose(), search.encode()
+        points, state = self._propose(work.demand), search.encode()
         recommendation = search.recommendation()
         needed = max(encoding.format_of(state), 1 if recommendation is None else 2)
-        return Step(state, search.trace(), points, search.exhausted, needed, recommendation)
+        # The first release reads no patches.
+        self._stored, patch = (self._stored if needed > 1 else StoredState()).followed_by(state)
+        trace = None if search.reports == self._reports else search.trace()
+        self._reports = search.reports
+        self._pacing.note_step(time.monotonic() - started)
+        reserve = self._pacing.reserve(work.demand)
+        return Step(state, trace, points, search.exhausted, needed, recommendation, patch, reserve)
+
+    def _propose(self, demand: Demand) -> Floats:
+        """Several batches for several Asks, as that many steps would propose them."""
+        missing = self._pacing.wanted(demand)
+        deadline = time.monotonic() + self._pacing.patience(demand)
+        batches = []
+        while True:
+            batches.append(self._search.propose())
+            missing -= len(batches[-1])
+            if missing <= 0 or not len(batches[-1]) or time.monotonic() > deadline:
+                return np.concatenate(batches)
 
     def _catch_up(self, work: Work) -> None:
         search = self._search

@@ -84,6 +84,11 @@ class Search:
         """Whether every point of a discrete space has been proposed or included."""
         return self._lattice is not None and self._lattice.left <= 0
 
+    @property
+    def reports(self) -> int:
+        """How many the algorithm has made. Only a new one changes `trace`."""
+        return self._trace.count
+
     def propose(self) -> Floats:
         """The next batch. Empty if budget or space is used up, or if results must come first."""
         room = self._room()

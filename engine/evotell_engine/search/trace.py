@@ -17,20 +17,20 @@ class Trace:
         self._names = ["evaluations"]
         self._rows: Floats = np.empty((0, 1))
         self._stride = 1
-        self._count = 0
+        self.count = 0
         self.latest: Report = {}
 
     def record(self, report: Report, evaluations: int) -> None:
         self.latest = {**report, "evaluations": evaluations}
-        if self._count % self._stride == 0:
+        if self.count % self._stride == 0:
             self._names, self._rows = self._with_latest()
             if len(self._rows) == MAX_ROWS:
                 self._rows, self._stride = self._rows[::2], self._stride * 2
-        self._count += 1
+        self.count += 1
 
     def columns(self) -> dict[str, list[float]]:
         """Columns of equal length, with NaN where a report lacked the quantity."""
-        latest_is_kept = self._count == 0 or (self._count - 1) % self._stride == 0
+        latest_is_kept = self.count == 0 or (self.count - 1) % self._stride == 0
         names, rows = (self._names, self._rows) if latest_is_kept else self._with_latest()
         return dict(zip(names, rows.T.tolist(), strict=True))
 
@@ -39,13 +39,13 @@ class Trace:
             "names": self._names,
             "rows": self._rows,
             "stride": self._stride,
-            "count": self._count,
+            "count": self.count,
             "latest": self.latest,
         }
 
     def load(self, state: State) -> None:
         self._names, self._rows, self.latest = state["names"], state["rows"], state["latest"]
-        self._stride, self._count = state["stride"], state["count"]
+        self._stride, self.count = state["stride"], state["count"]
 
     def _with_latest(self) -> tuple[list[str], Floats]:
         names = self._names + [name for name in self.latest if name not in self._names]

@@ -1,14 +1,21 @@
 -- uses: trials
 -- Stores the algorithm's state together with its next batch.
 -- ARGV[3]: the revision that the worker read.  ARGV[4]: the new one.  ARGV[5]: the state.
--- ARGV[6]: the trace.  ARGV[7]: the points.  ARGV[8]: a nonce for their ids.
+-- ARGV[6]: the trace, or empty if it is unchanged.  ARGV[7]: the points.  ARGV[8]: a nonce for their ids.
 -- ARGV[9]: how many inbox entries were absorbed.  ARGV[10]: 1 if the space is used up.
 -- ARGV[11]: the format that the step needs.  ARGV[12]: the recommendation, or empty.
+-- ARGV[13]: 1 if ARGV[5] is a patch to the state (patches.py).  ARGV[14]: the reserve of trials.
 -- Returns 1, or 0 if the revision is no longer current. The worker now attends to the study.
 load_study()
 if study.revision ~= ARGV[3] then return 0 end
 
-call("MSET", key("state"), ARGV[5], key("trace"), ARGV[6])
+if ARGV[13] == "1" then
+  call("RPUSH", key("patches"), ARGV[5])
+else
+  call("SET", key("state"), ARGV[5])
+  call("UNLINK", key("patches"))
+end
+if ARGV[6] ~= "" then call("SET", key("trace"), ARGV[6]) end
 raise_format(tonumber(ARGV[11]))
 if ARGV[12] ~= "" then call("SET", key("recommendation"), ARGV[12]) end
 call("LTRIM", key("inbox"), ARGV[9], -1)
@@ -23,7 +30,7 @@ study.ready = study.ready + #numbers
 study.exhausted, study.replay = tonumber(ARGV[10]), 0
 if study.unfinished_steps then study.unfinished_steps = 0 end
 if #numbers == 0 and study.exhausted == 0 and call("LLEN", key("inbox")) == 0 then
-  if study.running + study.returned > 0 then
+  if study.running + study.returned + study.ready > 0 then
     study.stalled = 1 -- asking the algorithm again is pointless until a result comes
   else
     study.error = "the algorithm proposed nothing although no trial is out"
@@ -31,5 +38,6 @@ if #numbers == 0 and study.exhausted == 0 and call("LLEN", key("inbox")) == 0 th
 end
 call("ZREM", DUE, name)
 study.revision, study.demand, study.due, study.attended, wake = ARGV[4], 0, 0, now + 1000, true
+study.waiting, study.reserve = 0, tonumber(ARGV[14])
 save_study()
 return 1

@@ -3,7 +3,7 @@
 -- ARGV[5]: packed results.  ARGV[6]: the evaluator.  ARGV[7]: how many trials to lease.
 -- ARGV[8]: the lease in milliseconds, or 0 for the study's.
 -- ARGV[9]: the bytes that the trials may fill in a reply.  ARGV[10]: 1 if they will carry params.
--- ARGV[11]: a verdict on each result that has a value.
+-- ARGV[11]: a verdict on each result that has a value.  ARGV[12]: how many Asks the service holds.
 -- Returns {enqueue, state, error, outcomes, leased, points, lease, leases lost}.
 load_study()
 local items, evaluator, count = ARGV[5], ARGV[6], tonumber(ARGV[7])
@@ -20,7 +20,8 @@ end
 if not leased then
   lost = reclaim()
   local trial_bytes = 8 * study.dimension + 50 + ARGV[10] * study.params_bytes
-  leased = ask(math.min(count, math.max(1, math.floor(ARGV[9] / trial_bytes))), lease, evaluator)
+  local most = math.min(count, math.max(1, math.floor(ARGV[9] / trial_bytes)))
+  leased = ask(most, lease, evaluator, tonumber(ARGV[12]))
   if leased ~= "" then remember("ask", "", leased) end
 end
 return {

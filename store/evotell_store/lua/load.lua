@@ -3,13 +3,16 @@
 -- Gives a worker all that it needs to advance a study, or {} if the study is not due.
 -- ARGV[3]: the revision that the worker holds in memory, or empty. If that is current, the
 -- definition and the state are left out.
--- Returns {revision, budget, milliseconds due, definition, state, additions, inbox, replay}. If
--- the search must start again from the history, replay is {its length, the open trials' numbers}.
+-- Returns {revision, budget, milliseconds due, definition, state, its patches, additions, inbox,
+-- replay, demand}. If the search must start again from the history, replay is {its length, the open
+-- trials' numbers}. worker_store.py describes the demand.
+local CONCURRENT_FOR = 10000
 load_study()
 if study.due == 0 then return {} end
-local definition, blob = "", ""
+local definition, blob, patches = "", "", {}
 if ARGV[3] ~= study.revision then
   definition, blob = unpack(call("MGET", key("definition"), key("state")))
+  patches = call("LRANGE", key("patches"), 0, -1)
 end
 local replay = {}
 if study.replay == 1 then
@@ -19,6 +22,10 @@ if study.replay == 1 then
   }
 end
 return {
-  study.revision, study.budget, now - study.due, definition, blob or "",
+  study.revision, study.budget, now - study.due, definition, blob or "", patches,
   call("LRANGE", key("additions"), 0, -1), call("LRANGE", key("inbox"), 0, -1), replay,
+  {
+    study.waiting, study.running, study.ready + study.returned, study.duration,
+    now - study.concurrent < CONCURRENT_FOR and 1 or 0,
+  },
 }

@@ -19,13 +19,19 @@ local function take(count)
   return numbers
 end
 
+-- `waiting` is how many Asks the caller's service holds for this study, this one included.
+local function note_demand(waiting)
+  study.demand, study.waiting = 1, math.max(study.waiting, waiting)
+  if waiting > 1 then study.concurrent = now end
+end
+
 -- Leases up to `count` trials. Returns a packed lease for each: number, attempt, origin, nonce.
-local function ask(count, lease, evaluator)
+local function ask(count, lease, evaluator, waiting)
   study.asked = 1
   if state() ~= "active" then return "" end
   count = math.min(count, available())
   if count == 0 then
-    if study.synchronous == 0 and study.running > 0 then study.demand = 1 end
+    if study.synchronous == 0 then note_demand(waiting) end
     return ""
   end
   expect_trials(count)

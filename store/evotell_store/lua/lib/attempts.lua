@@ -51,11 +51,18 @@ local function unqueue(trial)
   end
 end
 
+-- Keeps a running mean of the milliseconds that an evaluation takes, once there are several evaluators.
+local function note_duration(trial)
+  if study.concurrent == 0 or trial.started == 0 then return end
+  local duration = now - trial.started
+  study.duration = study.duration == 0 and duration or math.ceil(0.8 * study.duration + 0.2 * duration)
+end
+
 -- Books an unqueued trial that has been given its final state.
 local function settle(trial)
   trial.finished = now
   study.evaluations = study.evaluations + 1
-  if trial.state ~= COMPLETE then study.failed = study.failed + 1 end
+  if trial.state == COMPLETE then note_duration(trial) else study.failed = study.failed + 1 end
   write_trial(trial)
   rank(trial)
   post(trial)

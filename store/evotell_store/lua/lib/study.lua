@@ -12,6 +12,8 @@ local MIGRATIONS = {
   },
 }
 local FORMAT = #MIGRATIONS + 1
+-- Fields that only pace the steps (pacing.py). Any format may lack them, and any release ignores them.
+local PACING = { waiting = 0, concurrent = 0, duration = 0, reserve = 0 }
 local name = ARGV[1]
 local TEXT_FIELDS = {
   uid = true, revision = true, error = true, goal = true, best = true, mark = true, best_since_mark = true,
@@ -39,12 +41,13 @@ local function available()
 end
 
 local function wants_batch()
-  return state() == "active"
-    and study.ready + study.returned == 0
-    and study.issued < study.budget
+  local ready = study.ready + study.returned
+  -- The first batch waits for the first Ask, so that added points can take part in it.
+  local needed = ready == 0 and (study.demand == 1 or (study.asked == 1 and study.running == 0))
+  return (needed or ready < study.reserve)
+    and state() == "active"
+    and study.issued + study.ready < study.budget
     and study.exhausted + study.stalled == 0
-    -- The first batch waits for the first Ask, so that added points can take part in it.
-    and (study.demand == 1 or (study.asked == 1 and study.running == 0))
 end
 
 local function check_format(format)
@@ -64,6 +67,7 @@ local function load_study()
   for _, added in ipairs(MIGRATIONS) do
     for field, value in pairs(added) do stored[field] = stored[field] or value end
   end
+  setmetatable(stored, { __index = PACING })
   loaded_state, was_available = state(), available() > 0
 end
 

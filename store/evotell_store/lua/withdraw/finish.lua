@@ -27,7 +27,7 @@ if study.best_since_mark ~= "" then offer(study.best_since_mark) end
 
 -- What the algorithm has learnt and proposed rests on the wrong results.
 drop_proposals()
-call("UNLINK", key("state"), key("trace"), key("recommendation"), key("inbox"), key("additions"))
+call("UNLINK", key("state"), key("patches"), key("trace"), key("recommendation"), key("inbox"), key("additions"))
 study.mark, study.best_since_mark, study.replay, study.exhausted, study.stalled = "", "", 1, 0, 0
 note_correction(ARGV[9])
 remember("withdraw", ARGV[5], tostring(#ARGV[7] / 8))
