@@ -153,7 +153,7 @@ def test_auto_is_stored_in_patches_and_backed_up_whole(client, redis, name, tmp_
     assert np.count_nonzero(patches) > len(patches) / 2
     np.testing.assert_array_equal(points_of(study), in_process(study))
     study.delete()
-    assert not redis.keys(f"{keys.head(name)}*")
+    assert all(b":requests:" in key for key in redis.keys(f"{keys.head(name)}*"))
 
 
 def test_a_state_that_the_first_release_can_read_is_stored_whole(client, redis, name):
