@@ -59,6 +59,9 @@ class Worker(SimpleWorker):
         self._stop_requested = True  # RQ's own request is lost if it arrives as a job ends
         super().request_stop(signum, frame)  # type: ignore[no-untyped-call]
 
+    def set_shutdown_requested_date(self) -> None:
+        """RQ writes to Redis in the signal's handler. An error would be raised into the step."""
+
     def subscribe(self) -> None:
         """Take no commands through Redis; signals do."""
 
