@@ -150,7 +150,8 @@ class LimitedStep:
             ).x
         left = excess(v) * (np.linalg.norm(excess(v)) > _MET)
         self.multiplier = 0.0
-        if not self._seeks:
+        # SLSQP refuses more equalities than coordinates, but first writes beyond its work array.
+        if not self._seeks or equal.sum() > len(v):
             return v
         conditions = [
             {
