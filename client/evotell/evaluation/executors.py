@@ -144,7 +144,15 @@ def _call_in_child(argument: Any) -> Any:
         from evotell.evaluation.shipping import unpack
 
         _child["fn"] = unpack(_child["pickled"])
-    return _child["fn"](argument)
+    try:
+        return _child["fn"](argument)
+    except Exception as error:
+        from evotell.evaluation.shipping import survives_pickling
+
+        if survives_pickling(error):
+            raise
+        # loky would take it for a broken process, and the message would be lost.
+        raise Error(f"{type(error).__name__}: {error}") from error
 
 
 def _end_with(parent: int) -> None:

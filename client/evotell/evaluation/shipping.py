@@ -40,6 +40,15 @@ def unpack(data: bytes) -> Callable[[Any], Any]:
     return fn
 
 
+def survives_pickling(error: Exception) -> bool:
+    """One whose constructor takes other arguments than its message does not."""
+    try:
+        pickle.loads(cloudpickle.dumps(error))
+    except Exception:
+        return False
+    return True
+
+
 class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
     def __init__(self, file: io.BytesIO) -> None:
         super().__init__(file)

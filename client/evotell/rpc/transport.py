@@ -136,7 +136,8 @@ class Retries:
     def pause_after(self, failure: grpc.RpcError) -> float:
         """The seconds to wait before the next attempt. Raises if there should be none."""
         error = error_of(failure.code().name, failure.details())
-        if _NO_SUCH_METHOD in str(error).lower():
+        unimplemented = failure.code() == grpc.StatusCode.UNIMPLEMENTED
+        if unimplemented and _NO_SUCH_METHOD in str(error).lower():
             raise UnknownFormat("the service is of an earlier release: upgrade evotell there")
         if not (isinstance(error, Unavailable) or (self._served and failure.code() in _OF_A_PROXY)):
             raise error from None
