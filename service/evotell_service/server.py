@@ -1,6 +1,7 @@
 """Puts a service together, and takes it apart in the reverse order."""
 
 import asyncio
+import socket
 from collections.abc import AsyncIterator
 from contextlib import AsyncExitStack, asynccontextmanager
 from typing import NamedTuple
@@ -84,7 +85,9 @@ async def _http(settings: Settings, app: web.Application) -> AsyncIterator[int]:
     await runner.setup()
     try:
         listener = settings.listen(settings.http_port, "--http-port")
-        await web.SockSite(runner, listener, ssl_context=settings.http_tls()).start()
+        tls = settings.http_tls()
+        # Beyond aiohttp's 128, evaluators that connect together wait a second or more.
+        await web.SockSite(runner, listener, ssl_context=tls, backlog=socket.SOMAXCONN).start()
         yield listener.getsockname()[1]
     finally:
         await runner.cleanup()
