@@ -27,8 +27,10 @@ def evaluations_needed(algorithm: str, name: str, budget: int, seed: int) -> int
 
 def cell(outcomes: list[int | None]) -> str:
     counts = [count for count in outcomes if count is not None]
-    median = f"{statistics.median(counts):,.0f}" if counts else "-"
-    return f"{median} ({len(counts)}/{len(outcomes)})"
+    if not counts:
+        return "never"
+    only = f" (only {len(counts)} of {len(outcomes)} runs)" * (len(counts) < len(outcomes))
+    return f"{statistics.median(counts):,.0f}{only}"
 
 
 def main() -> None:

@@ -10,7 +10,7 @@ import numpy as np
 from benchmarks import runs
 from benchmarks.auto.meter import TARGETS
 from benchmarks.reproduction.__main__ import DOCS, with_section
-from benchmarks.reproduction.checks import table
+from benchmarks.reproduction.comparisons import table
 from benchmarks.solve import solve
 from evotell_engine import registry
 from evotell_engine.arrays import Floats
@@ -78,20 +78,22 @@ def run(names: Sequence[str], budget: int, instances: int, arguments: argparse.N
 
 
 def report(names: Sequence[str], results: Mapping[int, Floats]) -> Iterator[str]:
-    """Scores and ranks in the order of the mean score, over the problems that all have run."""
+    """Scores as shares of the best, in the order of their mean, on the problems all have run."""
     common = {budget: shares[~np.isnan(shares).any(axis=2)] for budget, shares in results.items()}
     common = {budget: shares for budget, shares in common.items() if len(shares)}
     if not common:
         yield "Too few runs so far."
         return
     scores = np.array([shares.mean(axis=0) for shares in common.values()]).T
-    ranks = 1 + (scores[:, None] < scores).sum(axis=1)
+    best = scores.max(axis=0)
     body = [
-        [f"`{names[row]}`", *map("{:.3f} ({})".format, scores[row], ranks[row])]
+        [f"`{names[row]}`", *map("{:.0%}".format, scores[row] / best)]
         for row in np.argsort(-scores.mean(axis=1), kind="stable")
     ]
     body.append(["Runs of each", *(str(len(shares)) for shares in common.values())])
-    body.append(["Standard error", *(noise(results[each], len(common[each])) for each in common)])
+    tops = dict(zip(common, best, strict=True))
+    errors = (noise(results[each] / tops[each], len(common[each])) for each in common)
+    body.append(["Standard error", *errors])
     yield from table(["Algorithm", *(f"{budget:,} evaluations" for budget in common)], body)
 
 
@@ -102,7 +104,7 @@ def noise(shares: Floats, count: int) -> str:
         for each in shares.reshape(len(shares), -1).T
         if len(told := each[~np.isnan(each)]) > 1
     ]
-    return f"{math.sqrt(np.mean(variances) / count):.3f}" if variances else "not measured"
+    return f"{math.sqrt(np.mean(variances) / count):.1%}" if variances else "not measured"
 
 
 if __name__ == "__main__":

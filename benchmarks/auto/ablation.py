@@ -1,35 +1,30 @@
-"""What each part buys: the share of targets without it."""
+"""What each part contributes: how the share of targets changes without it."""
 
 from collections.abc import Iterator
 from typing import Any
+
+import numpy as np
 
 from benchmarks.auto import hardships
 from benchmarks.auto.bbob import INSTANCES, auto_runs
 from benchmarks.auto.bench import Bench
 from benchmarks.auto.meter import share
-from benchmarks.reproduction.checks import table
+from benchmarks.reproduction.comparisons import table
+from evotell_engine.arrays import Floats
 
 DIMENSION = 10
 MULTIPLES = (100, 1000)
-LEFT_OUT: tuple[list[str], ...] = (
-    [],
-    ["centre"],
-    ["axis-search"],
-    ["descent"],
-    ["restarts"],
-    ["mean-step"],
-    ["rotated-pbest"],
-    ["model"],
-)
+PARTS = ("centre", "axis-search", "descent", "restarts", "mean-step", "rotated-pbest", "model")
 
 
 def report(bench: Bench) -> Iterator[str]:
-    header = ["Without", *(f"BBOB, {multiple} x D" for multiple in MULTIPLES), "noisy, 300 x D"]
-    yield from table(header, (_row(bench, parts) for parts in LEFT_OUT))
+    header = ["Without", *(f"BBOB, {each:,} x D" for each in MULTIPLES), "1% noise, 300 x D"]
+    whole = _shares(bench)
+    changes = {part: _shares(bench, without=[part]) - whole for part in PARTS}
+    yield from table(header, ([f"`{p}`", *map("{:+.3f}".format, changes[p])] for p in PARTS))
 
 
-def _row(bench: Bench, parts: list[str]) -> list[str]:
-    options: dict[str, Any] = {"without": parts} if parts else {}
+def _shares(bench: Bench, **options: Any) -> Floats:
     shares = [
         share(
             auto_runs(bench, DIMENSION, multiple, INSTANCES[:2], **options).values(),
@@ -37,5 +32,4 @@ def _row(bench: Bench, parts: list[str]) -> list[str]:
         )
         for multiple in MULTIPLES
     ]
-    shares.append(hardships.score(bench, "1% noise", "auto", **options))
-    return [", ".join(f"`{part}`" for part in parts) or "nothing", *(f"{s:.3f}" for s in shares)]
+    return np.array([*shares, hardships.score(bench, "1% noise", "auto", **options)])

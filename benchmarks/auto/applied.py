@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from benchmarks.auto.bench import Bench
-from benchmarks.reproduction.checks import table
+from benchmarks.reproduction.comparisons import table
 from benchmarks.solve import solve
 
 PROBLEMS = (("linear-equations", 10, 10_000), ("chebyshev", 9, 12_000), ("chebyshev", 17, 60_000))

@@ -6,7 +6,7 @@ import numpy as np
 
 from benchmarks import statistics
 from benchmarks.auto.bench import Bench
-from benchmarks.reproduction.checks import table
+from benchmarks.reproduction.comparisons import table
 from benchmarks.solve import solve
 
 FUNCTIONS = [1, *range(3, 31)]

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from benchmarks.auto.bench import Bench
-from benchmarks.reproduction.checks import table
+from benchmarks.reproduction.comparisons import table
 from evotell_engine.definition import Definition
 from evotell_engine.search.search import Search
 from evotell_engine.space import Space
@@ -15,7 +15,8 @@ BUDGETS = {5: 20_000, 20: 20_000, 30: 30_000, 100: 50_000, 1000: 60_000}
 
 
 def report(bench: Bench) -> Iterator[str]:
-    header = ["D", "Evaluations", "ms an evaluation", "`l-shade`", "Largest state, kB"]
+    times = "First half, ms", "Second half, ms", "`l-shade`, ms"
+    header = ["D", "Evaluations", *times, "Largest state, kB"]
     yield from table(header, (_row(bench, dimension) for dimension in BUDGETS))
 
 
@@ -26,9 +27,9 @@ def _row(bench: Bench, dimension: int) -> list[str]:
     return [
         f"{dimension:,}",
         f"{BUDGETS[dimension]:,}",
-        ", ".join(f"{each:.3f}" for each in times),
+        *(f"{each:.3f}" for each in times),
         f"{np.mean(peer_times):.3f}",
-        ", ".join(f"{each // 1000:,}" for each in sizes),
+        f"{max(sizes) // 1000:,}",
     ]
 
 

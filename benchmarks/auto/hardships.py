@@ -10,7 +10,7 @@ from numpy.random import Generator
 
 from benchmarks.auto.bench import Bench
 from benchmarks.auto.meter import TARGETS
-from benchmarks.reproduction.checks import table
+from benchmarks.reproduction.comparisons import table
 from evotell import Optimizer
 from evotell_engine.arrays import Floats
 

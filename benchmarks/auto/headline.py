@@ -9,7 +9,7 @@ from benchmarks.auto.bbob import FUNCTIONS, GROUPS, INSTANCES, Runs, auto_runs, 
 from benchmarks.auto.bench import Bench
 from benchmarks.auto.meter import share
 from benchmarks.auto.peers import PEERS
-from benchmarks.reproduction.checks import table
+from benchmarks.reproduction.comparisons import table
 
 Cell: TypeAlias = tuple[int, int]  # the dimension, and the budget as a multiple of it
 Results: TypeAlias = Mapping[Cell, Mapping[str, Runs]]
@@ -19,14 +19,13 @@ CELLS = [(5, 20), (10, 20), *((d, multiple) for multiple in (100, 1000) for d in
 
 def report(bench: Bench) -> Iterator[str]:
     results = {cell: _run_cell(bench, cell) for cell in CELLS}
-    rows = [[name, *(_figure(results, cell, name) for cell in CELLS)] for name in (*PEERS, "auto")]
-    rows.append(["auto / best peer", *(f"{_ratio(results, cell):.2f}" for cell in CELLS)])
-    yield from table(["D, budget / D", *map(_label, CELLS)], rows)
-    rows = [[name, *(_duel(results, cell, GROUPS[name]) for cell in CELLS)] for name in GROUPS]
-    yield from table(["auto : best peer", *map(_label, CELLS)], rows)
-    for cell in CELLS:
-        losses = ", ".join(_losses(results, cell)) or "none"
-        yield f"{_label(cell)}: a peer leads by 0.1 or more on {losses}"
+    names = "auto", *PEERS
+    rows = [[*_labels(cell), *(_figure(results, cell, name) for name in names)] for cell in CELLS]
+    yield from table(["D", "Evaluations", "`auto`", *PEERS], rows)
+    rows = [[*_labels(c), name, *_duel(results, c, GROUPS[name])] for c in CELLS for name in GROUPS]
+    yield from table(["D", "Evaluations", "Functions", "`auto`", "The best other"], rows)
+    rows = [[*_labels(cell), *loss] for cell in CELLS for loss in _losses(results, cell)]
+    yield from table(["D", "Evaluations", "Function", "Far ahead", "Its score", "`auto`"], rows)
     if bench.plot:
         _plot(results, bench.plot)
 
@@ -56,34 +55,29 @@ def _shares(results: Results, cell: Cell, functions: range = FUNCTIONS) -> dict[
     }
 
 
-def _label(cell: Cell) -> str:
-    return f"{cell[0]}, {cell[1]}"
+def _labels(cell: Cell) -> tuple[str, str]:
+    return str(cell[0]), f"{cell[0] * cell[1]:,}"
 
 
 def _figure(results: Results, cell: Cell, name: str) -> str:
     if name not in results[cell]:
-        return "-"
+        return "not run"
     instances = len(results[cell][name]) // len(FUNCTIONS)
     note = f" ({instances} instances)" if instances < len(INSTANCES) else ""
     return f"{_shares(results, cell)[name]:.3f}{note}"
 
 
-def _ratio(results: Results, cell: Cell) -> float:
-    shares = _shares(results, cell)
-    return shares.pop("auto") / max(shares.values(), default=np.nan)
-
-
-def _duel(results: Results, cell: Cell, functions: range) -> str:
+def _duel(results: Results, cell: Cell, functions: range) -> tuple[str, str]:
     shares = _shares(results, cell, functions)
-    return f"{shares.pop('auto'):.2f} : {max(shares.values(), default=np.nan):.2f}"
+    return f"{shares.pop('auto'):.2f}", f"{max(shares.values(), default=np.nan):.2f}"
 
 
-def _losses(results: Results, cell: Cell) -> Iterator[str]:
+def _losses(results: Results, cell: Cell) -> Iterator[tuple[str, ...]]:
     for function in FUNCTIONS:
         shares = _shares(results, cell, range(function, function + 1))
         best = max(shares, key=shares.__getitem__)
         if shares[best] >= shares["auto"] + 0.1:
-            yield f"f{function} ({shares['auto']:.2f} : {shares[best]:.2f}, {best})"
+            yield f"f{function}", best, f"{shares[best]:.2f}", f"{shares['auto']:.2f}"
 
 
 def _plot(results: Results, path: str) -> None:

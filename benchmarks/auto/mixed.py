@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from benchmarks.auto.bench import Bench
-from benchmarks.reproduction.checks import table
+from benchmarks.reproduction.comparisons import table
 from evotell import Categorical, Integer, minimize, problems
 from evotell_engine.arrays import Floats
 
@@ -29,7 +29,9 @@ class Case:
 
 def report(bench: Bench) -> Iterator[str]:
     rows = (_row(bench, name, solver) for name in PROBLEMS for solver in SOLVERS)
-    yield from table(["Problem", "Solver", *(f"{budget:,}" for budget in BUDGETS)], rows)
+    yield from table(
+        ["Problem", "Optimizer", *(f"{budget:,} evaluations" for budget in BUDGETS)], rows
+    )
 
 
 def _row(bench: Bench, name: str, solver: str) -> list[str]:
@@ -37,7 +39,7 @@ def _row(bench: Bench, name: str, solver: str) -> list[str]:
     tasks = [{"budget": budget, "seed": seed, **task} for budget in BUDGETS for seed in SEEDS]
     gaps = np.median(np.reshape(bench.run(gap, tasks, "mixed"), (len(BUDGETS), -1)), axis=1)
     cells = (f"{float(f'{each:.2g}'):g}" if each > CLOSE else "0" for each in gaps)
-    return [name if solver == SOLVERS[0] else "", solver, *cells]
+    return [name, solver, *(cell.replace("inf", "infeasible") for cell in cells)]
 
 
 def gap(solver: str, name: str, budget: int, seed: int) -> float:

@@ -6,7 +6,7 @@ from typing import Any
 from benchmarks.auto.bbob import auto_runs
 from benchmarks.auto.bench import Bench
 from benchmarks.auto.meter import share
-from benchmarks.reproduction.checks import table
+from benchmarks.reproduction.comparisons import table
 
 DIMENSION, MULTIPLE = 10, 1000
 SETTINGS: dict[str, dict[str, Any]] = {

@@ -9,7 +9,7 @@ import numpy as np
 from benchmarks.front.peers import PEERS
 from benchmarks.front.problems import Problem
 from benchmarks.front.solve import drive, start_search
-from benchmarks.reproduction.checks import table
+from benchmarks.reproduction.comparisons import table
 from evotell_engine.arrays import Floats
 
 # Parameters and objectives. Each run has 20 x D evaluations, where `auto` proposes one at a time.

@@ -9,7 +9,7 @@ from benchmarks import runs
 from benchmarks.front.peers import PEERS
 from benchmarks.front.problems import GROUPS
 from benchmarks.front.solve import solve
-from benchmarks.reproduction.checks import table
+from benchmarks.reproduction.comparisons import table
 from evotell_engine.arrays import Floats
 
 BUDGETS = (20, 100, 1000)
@@ -29,7 +29,8 @@ class Row:
     @property
     def label(self) -> str:
         name = self.solver if self.solver in PEERS else f"`{self.solver}`"
-        return name + f", {self.evaluators} uneven evaluators" * (self.evaluators > 1)
+        name = name.replace(", ", ", population ")
+        return name + f", {self.evaluators} evaluators" * (self.evaluators > 1)
 
 
 HEADLINE = (

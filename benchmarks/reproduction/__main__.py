@@ -5,6 +5,7 @@ from pathlib import Path
 
 from benchmarks import runs
 from benchmarks.reproduction.checks import CHECKS, Check, Runs
+from benchmarks.reproduction.comparisons import write_csv
 from benchmarks.solve import solve
 
 CACHE = "reproduction.jsonl"
@@ -21,11 +22,13 @@ def main() -> None:
         if count < 2:
             print(f"## {name}\n\nToo few runs so far.\n")
             continue
-        text = "\n".join([*CHECKS[name].report(results), f"Each cell has {count} runs."])
+        text = "\n".join([*CHECKS[name].report(results), f"We made {count} runs of each."])
         print(f"## {name}\n\n{text}\n", flush=True)
         if arguments.write:
             page = DOCS / "reproduction.md"
             page.write_text(with_section(page.read_text("utf-8"), name, text), "utf-8")
+            if compare := CHECKS[name].comparisons:
+                write_csv(DOCS / "reproduction" / f"{name}.csv", list(compare(results)))
 
 
 def parse() -> argparse.Namespace:

@@ -1,25 +1,29 @@
-"""The comparisons. Each turns the runs of its cells into Markdown, with misses in bold."""
+"""The comparisons. Each turns the runs of its cells into Markdown."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from statistics import fmean, geometric_mean, stdev
 from typing import TypeAlias
 
 from benchmarks import statistics, suites
 from benchmarks.reproduction.cells import Cell, published
+from benchmarks.reproduction.comparisons import Comparison, summary, table
 from benchmarks.solve import Outcome
 
 Runs: TypeAlias = Mapping[Cell, Sequence[Outcome]]
 
 TOLERANCE = 0.15
+CLOSE = f"within {TOLERANCE:.0%} of the published ones"
+NO_WORSE = "no worse than published"
 # Wins, ties and losses of the success-rate rule against its host (Stanovov and Semenkin 2024).
-RULE_TALLIES = {"l-ntade": "14/15/1", "nl-shade-lbc": "16/13/1"}
+RULE_TALLIES = {"l-ntade": (14, 15, 1), "nl-shade-lbc": (16, 13, 1)}
 
 
 @dataclass(frozen=True)
 class Check:
     cells: Sequence[Cell]
     report: Callable[[Runs], Iterator[str]]
+    comparisons: Callable[[Runs], Iterator[Comparison]] | None = None
     runs: int = 10
 
 
@@ -40,19 +44,17 @@ def no_worse(cell: Cell, outcomes: Sequence[Outcome]) -> bool:
     return len(ours) > 1 and statistics.no_worse(ours, cell.mean, cell.std, cell.runs)
 
 
-def speed_report(runs: Runs) -> Iterator[str]:
-    """Thousands of evaluations to the target, ours / published."""
-    algorithms = list(dict.fromkeys(cell.algorithm for cell in runs))
-    rows: dict[str, dict[str, str]] = {}
+def speed_comparisons(runs: Runs) -> Iterator[Comparison]:
+    """In evaluations to the target."""
     for cell, outcomes in runs.items():
         ours = sample(cell, outcomes)
-        text = f"{fmean(ours) / 1000:.1f}" if ours else "none"
-        text += f" / {float(cell.mean) / 1000:g}"
-        rows.setdefault(cell.label, {})[cell.algorithm] = _marked(text, close(cell, outcomes))
-    body = ([label, *(row.get(name, "") for name in algorithms)] for label, row in rows.items())
-    yield from table(["Function", *algorithms], body)
-    within = sum(close(cell, outcomes) for cell, outcomes in runs.items())
-    yield f"Within {TOLERANCE:.0%} of the published figure: {within} of {len(runs)}."
+        mean = f"{fmean(ours):.0f}" if ours else "never reached"
+        theirs = f"{float(cell.mean):.0f}"
+        yield Comparison(cell.algorithm, cell.label, mean, "", theirs, "", close(cell, outcomes))
+
+
+def speed_report(runs: Runs) -> Iterator[str]:
+    yield from summary(list(speed_comparisons(runs)), CLOSE)
     for rival in "jade-wo", "jade-w":
         yield from _acceleration(runs, rival)
 
@@ -64,28 +66,28 @@ def _acceleration(runs: Runs, rival: str) -> Iterator[str]:
         if (ours := sample(cell, outcomes))
     }
     shared = [name for algorithm, name in means if algorithm == rival and ("sajade", name) in means]
-    if not shared:
+    if len(shared) < 2:
         return
     ours, theirs = ([means[rival, f][k] / means["sajade", f][k] for f in shared] for k in (0, 1))
     yield (
-        f"{rival} needs more evaluations than sajade on {sum(ratio > 1 for ratio in ours)} of "
-        f"{len(shared)} (published: {sum(ratio > 1 for ratio in theirs)}), "
-        f"by a geometric mean of {geometric_mean(ours):.2f} ({geometric_mean(theirs):.2f})."
+        f"`{rival}` needs more evaluations than `sajade` on {sum(ratio > 1 for ratio in ours)} of "
+        f"{len(shared)} functions, and in the paper on {sum(ratio > 1 for ratio in theirs)}. "
+        f"It needs {geometric_mean(ours):.2f} times as many, as a geometric mean, "
+        f"and in the paper {geometric_mean(theirs):.2f} times."
     )
 
 
-def welch_report(runs: Runs) -> Iterator[str]:
-    body, verdicts = [], dict[str, list[bool]]()
+def welch_comparisons(runs: Runs) -> Iterator[Comparison]:
     for cell, outcomes in runs.items():
         ours, passed = sample(cell, outcomes), no_worse(cell, outcomes)
-        verdicts.setdefault(cell.algorithm, []).append(passed)
         label = cell.label + (" (evaluations)" if cell.metric == "evaluations" else "")
-        figure = _figure(fmean(ours), stdev(ours)) if len(ours) > 1 else "none"
+        figure = _figure(fmean(ours), stdev(ours)) if len(ours) > 1 else ("never reached", "")
         theirs = _figure(float(cell.mean), cell.std)
-        body.append([cell.algorithm, label, _marked(figure, passed), theirs])
-    yield from table(["Variant", "Function", "Ours", "Published"], body)
-    totals = (f"{name} {sum(passes)} of {len(passes)}" for name, passes in verdicts.items())
-    yield f"No worse than published: {', '.join(totals)}."
+        yield Comparison(cell.algorithm, label, *figure, *theirs, passed)
+
+
+def welch_report(runs: Runs) -> Iterator[str]:
+    yield from summary(list(welch_comparisons(runs)), NO_WORSE)
 
 
 def rule_report(runs: Runs) -> Iterator[str]:
@@ -98,25 +100,17 @@ def rule_report(runs: Runs) -> Iterator[str]:
             zip(errors[f"{host}-sr"], errors[host], strict=True)
         )
         passed = wins >= max(6, 3 * losses)
-        body.append([host, _marked(f"{wins}/{ties}/{losses}", passed), theirs, f"{z:.1f}"])
-    yield from table(["Host", "Wins/ties/losses", "Published", "Sum of Z"], body)
+        counts = map(str, (wins, ties, losses))
+        body.append([f"`{host}`", "ours" if passed else "ours, a miss", *counts, f"{z:.1f}"])
+        body.append([f"`{host}`", "published", *map(str, theirs), ""])
+    yield from table(["Variant", "Source", "Wins", "Ties", "Losses", "Sum of z"], body)
     ranks, scores = statistics.friedman(errors), statistics.u_scores(errors)
-    body = [[name, f"{ranks[name]:.1f}", f"{scores[name]:.0f}"] for name in errors]
+    body = [[f"`{name}`", f"{ranks[name]:.1f}", f"{scores[name]:.0f}"] for name in errors]
     yield from table(["Variant", "Friedman rank sum", "U-score"], body)
 
 
-def table(header: Sequence[str], body: Iterable[Sequence[str]]) -> Iterator[str]:
-    for row in header, ["---"] * len(header), *body:
-        yield f"| {' | '.join(row)} |"
-    yield ""
-
-
-def _figure(mean: float, deviation: float | None) -> str:
-    return f"{mean:.4g}" + (f" ± {deviation:.2g}" if deviation else "")
-
-
-def _marked(text: str, passed: bool) -> str:
-    return text if passed else f"**{text}**"
+def _figure(mean: float, deviation: float | None) -> tuple[str, str]:
+    return f"{mean:.4g}", f"{deviation:.2g}" if deviation else ""
 
 
 RULE_CELLS = [
@@ -137,12 +131,12 @@ ZERO_CELLS = [
     if "jade" in cell.algorithm
 ]
 CHECKS = {
-    "speed": Check(published("speed"), speed_report),
-    "equations": Check(EQUATION_CELLS, speed_report),
-    "equations-to-zero": Check(ZERO_CELLS, speed_report),
-    "samples": Check(published("samples"), welch_report),
-    "suites": Check(published("suites"), welch_report),
+    "speed": Check(published("speed"), speed_report, speed_comparisons),
+    "equations": Check(EQUATION_CELLS, speed_report, speed_comparisons),
+    "equations-to-zero": Check(ZERO_CELLS, speed_report, speed_comparisons),
+    "samples": Check(published("samples"), welch_report, welch_comparisons),
+    "suites": Check(published("suites"), welch_report, welch_comparisons),
     "rule": Check(RULE_CELLS, rule_report, runs=20),
-    "comparison": Check(published("comparison"), welch_report),
-    "genetic": Check(published("genetic"), welch_report),
+    "comparison": Check(published("comparison"), welch_report, welch_comparisons),
+    "genetic": Check(published("genetic"), welch_report, welch_comparisons),
 }

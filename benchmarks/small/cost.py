@@ -28,7 +28,7 @@ def report() -> Iterator[str]:
     for dimension, limits, residuals in SIZES:
         ours, size = _ours(dimension, limits, residuals)
         comparable = dimension <= 30 and limits < 100 and not residuals
-        theirs = f"{_cobyqa(dimension, limits):.1f}" if comparable else "-"
+        theirs = f"{_cobyqa(dimension, limits):.1f}" if comparable else "not run"
         outputs = f"{residuals:,} residuals" if residuals else f"a value and {limits:,} limits"
         yield f"| {dimension} | {outputs} | {ours:.1f} | {theirs} | {size // 1000:,} |"
 

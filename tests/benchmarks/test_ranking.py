@@ -8,10 +8,10 @@ def test_only_problems_that_all_have_run_are_scored():
     lines = list(ranking.report("ab", {1000: shares, 2000: np.full((1, 1, 2), np.nan)}))
     assert lines[0] == "| Algorithm | 1,000 evaluations |"
     assert lines[2:6] == [
-        "| `b` | 0.600 (1) |",
-        "| `a` | 0.200 (2) |",
+        "| `b` | 100% |",
+        "| `a` | 33% |",
         "| Runs of each | 2 |",
-        "| Standard error | 0.087 |",  # the variances are 0.02 and 0.01
+        "| Standard error | 14.4% |",  # the variances are 0.02 and 0.01, and the best score is 0.6
     ]
 
 

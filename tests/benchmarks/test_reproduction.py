@@ -1,8 +1,12 @@
+import csv
+from collections import Counter
+
 import pytest
 
 from benchmarks.reproduction import checks
 from benchmarks.reproduction.__main__ import DOCS, with_section
 from benchmarks.reproduction.cells import Cell, published
+from benchmarks.reproduction.comparisons import Comparison, summary
 from benchmarks.solve import solve
 
 
@@ -10,11 +14,21 @@ def outcomes(*evaluations, error=0.0):
     return [{"error": error, "evaluations": count, "solved": count < 999} for count in evaluations]
 
 
-def test_evaluations_are_averaged_over_the_solved_runs_and_misses_are_bold():
+def test_evaluations_are_averaged_over_the_solved_runs_and_only_misses_are_listed():
     fast, slow = (Cell(name, "classic", "f", 2, 999, "evaluations", "100") for name in "ab")
     lines = list(checks.speed_report({fast: outcomes(110, 118, 999), slow: outcomes(116, 116)}))
-    assert lines[2] == "| f | 0.1 / 0.1 | **0.1 / 0.1** |"
-    assert lines[-1].endswith("1 of 2.")
+    assert "**1 of 2** results are within 15%" in lines[0]
+    assert [line for line in lines if line.startswith("| `")] == ["| `b` | f | 116 | 100 |"]
+
+
+@pytest.mark.parametrize("name", [name for name in checks.CHECKS if name != "rule"])
+def test_the_page_sums_up_a_table_that_has_every_published_figure(name):
+    with (DOCS / "reproduction" / f"{name}.csv").open(encoding="utf-8") as file:
+        rows = [Comparison(*row[:-1], row[-1] == "True") for row in csv.reader(file)][1:]
+    check = checks.CHECKS[name]
+    assert Counter(row.variant for row in rows) == Counter(cell.algorithm for cell in check.cells)
+    verdict = checks.CLOSE if check.report is checks.speed_report else checks.NO_WORSE
+    assert "\n".join(summary(rows, verdict)) in (DOCS / "reproduction.md").read_text("utf-8")
 
 
 @pytest.mark.parametrize(("error", "passes"), [(324.0, True), (326.0, False)])
