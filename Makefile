@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 # The tests start hundreds of Python processes, which should not each compile the code anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-site check stubs
+.PHONY: demo test test-site check stubs api
 
 demo: $(VENV)/.installed
 	$(BIN)/evotell demo
@@ -23,6 +23,9 @@ check: $(VENV)/.installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/buf lint proto
+
+api: $(VENV)/.installed-dev
+	$(BIN)/python -m docs.generate_api
 
 # Stubs refuse a runtime older than their generator, so the oldest that is supported writes them.
 stubs:
