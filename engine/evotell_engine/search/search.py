@@ -61,6 +61,7 @@ class Search:
         modelled = self._traits.keeps_responses and (shape.constraints or shape.residuals)
         if modelled or shape.objectives > 1:  # stalls and incumbents are judged by one score
             self._traits = replace(self._traits, restarts_itself=True)
+        self._gives_responses = self._traits.keeps_responses or shape.objectives > 1
         self._rng = np.random.default_rng(definition.seed)
         space, rules = definition.space, definition.parsed_rules
         self._box = Coordinates(space, definition.seed, rules, definition.digits or 0)
@@ -133,7 +134,8 @@ class Search:
         # Scored batch by batch, so that it is all one whether batches arrive together or in turn.
         for group in groups:
             rows = order[ascending.searchsorted(group.serials)]
-            self._absorb_group(group, self._scores(results, rows), results.responses(rows))
+            responses = results.responses(rows) if self._gives_responses else None
+            self._absorb_group(group, self._scores(results, rows), responses)
 
     def reopen(self, serials: ArrayLike, points: Floats, *, charged: bool = True) -> None:
         """Put absorbed failures out again, under their serials. Each is then charged just once.
@@ -310,7 +312,7 @@ class Search:
             return np.fmin(results.losses[rows], np.inf)
         return self._rules.scores(results.losses[rows], results.violations[rows])
 
-    def _absorb_group(self, group: Group, scores: Floats, responses: Responses) -> None:
+    def _absorb_group(self, group: Group, scores: Floats, responses: Responses | None) -> None:
         self._evaluations += group.cost
         self._run.context.evaluations += group.cost
         points, incumbents = group.batch.points, self._restarts.incumbents

@@ -66,7 +66,7 @@ class Surrogate(Part):
         """Values on a scale of the model's own."""
         assert self.coefficients is not None
         white = (points - self.centre) @ self.whitening
-        return _terms(white, len(self.coefficients)) @ self.coefficients
+        return self.coefficients @ _terms(white, np.ones(len(white)), len(self.coefficients))
 
     def _fit(self, distribution: Distribution) -> None:
         """Least squares with as many terms as the results support, the nearest weighing most."""
@@ -80,7 +80,7 @@ class Surrogate(Part):
         rows = (white**2).sum(axis=1).argsort(kind="stable")[:size]
         weights = np.linspace(1, 0.05, len(rows))
         heights = self.values[rows] - self.values[rows].min()
-        design = _terms(white[rows], counts[-1]) * weights[:, None]
+        design = _terms(white[rows], weights, counts[-1])
         self.coefficients = _least_squares(design, weights * heights / heights.max())
 
 
@@ -98,20 +98,25 @@ def _term_counts(dimension: int) -> list[int]:
     return [count for count in counts if count <= MOST_TERMS]
 
 
-def _terms(points: Floats, count: int) -> Floats:
-    columns = [np.ones((len(points), 1)), points, points**2]
-    if count > 2 * points.shape[1] + 1:
-        first, second = np.tri(points.shape[1], k=-1, dtype=np.bool_).nonzero()
-        columns.append(points[:, first] * points[:, second])
-    return np.concatenate(columns, axis=1)[:, :count]
+def _terms(points: Floats, weights: Floats, count: int) -> Floats:
+    """(count, points), each point's times its weight. A row at a time keeps them in the cache."""
+    dimension, plain = points.shape[1], np.ascontiguousarray(points.T)
+    terms, weighted = np.empty((max(count, 2 * dimension + 1), len(points))), plain * weights
+    terms[0], terms[1 : dimension + 1] = weights, weighted
+    start = 2 * dimension + 1
+    terms[dimension + 1 : start] = weighted * plain
+    for first in range(1, dimension if count > start else 0):
+        np.multiply(weighted[first], plain[:first], out=terms[start : start + first])
+        start += first
+    return terms[:count]
 
 
-def _least_squares(design: Floats, targets: Floats) -> Floats | None:
+def _least_squares(terms: Floats, targets: Floats) -> Floats | None:
     """By the normal equations, which are accurate enough on whitened points and much faster."""
-    gram = design.T @ design
+    from scipy.linalg import blas, lapack
+
+    # The transpose has the layout that BLAS need not copy. Only the lower triangle is computed.
+    gram = blas.dsyrk(1.0, terms.T, trans=1, lower=1)
     np.fill_diagonal(gram, gram.diagonal() * (1 + 1e-10))
-    try:
-        solution = np.asarray(np.linalg.solve(gram, design.T @ targets), np.float64)
-    except np.linalg.LinAlgError:
-        return None
-    return solution if np.isfinite(solution).all() else None
+    _, solution, singular = lapack.dposv(gram, terms @ targets, lower=1, overwrite_a=1)
+    return None if singular or not np.isfinite(solution).all() else solution

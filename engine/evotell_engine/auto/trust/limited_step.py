@@ -35,7 +35,7 @@ class Scales(NamedTuple):
 
 class LimitedStep:
     def __init__(self, model: Model, columns: Columns, scales: Scales, radius: float) -> None:
-        self._objective, self._all = Objective(model, columns), model.select(columns.limits)
+        self._model, self._columns, self._all = model, columns, model.select(columns.limits)
         self._scales, self._radius = scales, radius
         self._iterations = 80 if columns.fitted else 30
         self._seeks = columns.shape.objectives > 0
@@ -64,7 +64,7 @@ class LimitedStep:
         if most < len(self._shifts) <= _MOST_AT_ONCE // len(v) and not self._equal.any():
             v = self._onto_all(v, low, high)
         for _ in range(_ROUNDS):
-            distances = self._distances(self._all, slice(None), v)
+            distances = self._distances(v)
             distances[self._mirrors], distances[self._equal] = -np.inf, np.inf
             worst = distances[rows[~self._equal[rows]]].max(initial=0)
             distances[rows] = -np.inf
@@ -84,7 +84,7 @@ class LimitedStep:
         So distance is measured by the change of the outputs, and the margin narrows until it fits.
         """
         free = low < high
-        bare = self._distances(self._all, slice(None), v) - self._shifts
+        bare = self._distances(v) - self._shifts
         if bare.max() <= 0 or not free.any():
             return v
         slopes = self._all.slopes(v * self._radius)[:, free] / self._scales.limits[:, None]
@@ -102,23 +102,28 @@ class LimitedStep:
             v[free] += found[1]
         return np.clip(v, low, high)
 
-    def _distances(self, model: Model, rows: Ints | slice, v: Floats) -> Floats:
-        unit = self._scales.limits[rows] * self._radius
-        return np.asarray(model.values(v * self._radius) / unit + self._shifts[rows])
+    def _distances(self, v: Floats) -> Floats:
+        unit = self._scales.limits * self._radius
+        return np.asarray(self._all.values(v * self._radius) / unit + self._shifts)
 
     def _solve(
         self, rows: Ints, bounds: StepBounds, low: Floats, high: Floats, v: Floats
     ) -> Floats:
-        model, radius = self._all.select(rows), self._radius
+        objective, radius = Objective(self._model, self._columns, rows), self._radius
+        model, first_limit = objective.model, objective.width
+        scales, shifts = self._scales.limits[rows], self._shifts[rows]
+        unit = scales * radius
         rule_count = len(bounds.linearised_rules(v * radius)[0])
         equal = np.append(self._equal[rows], np.zeros(rule_count, bool))
 
         def values(v: Floats) -> Floats:
-            rules = bounds.rules((v * radius)[None])[0] / radius if bounds.rules else ()
-            return np.append(self._distances(model, rows, v), rules)
+            own = model.values(v * radius)[first_limit:] / unit + shifts
+            return (
+                np.append(own, bounds.rules(v[None] * radius)[0] / radius) if bounds.rules else own
+            )
 
         def slopes(v: Floats) -> Floats:
-            own = model.slopes(v * radius) / self._scales.limits[rows, None]
+            own = model.slopes(v * radius)[first_limit:] / scales[:, None]
             return np.vstack([own, bounds.linearised_rules(v * radius)[1]]) if bounds.rules else own
 
         # A rule counts for more, since a step that breaks one will be moved.
@@ -162,11 +167,7 @@ class LimitedStep:
             for kind, at in (("ineq", ~equal), ("eq", equal))
             if at.any()
         ]
-        objective, scale, base = (
-            self._objective,
-            self._scales.objective,
-            self._objective.value(self._origin),
-        )
+        scale, base = self._scales.objective, objective.value(self._origin)
         found = _slsqp(
             lambda v: (objective.value(v * radius) - base) / (scale * radius),
             lambda v: objective.slope(v * radius) / scale,

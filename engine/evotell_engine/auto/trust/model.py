@@ -82,12 +82,12 @@ class Model:
 
     def slopes(self, offset: Floats) -> Floats:
         """(outputs, coordinates)."""
-        slopes = self._own_slopes(offset)
-        return (
-            slopes * self._stretches(self._on_own_scale(offset))[:, None]
-            if self._warped
-            else slopes
-        )
+        if self._latest_slopes[0] != (key := offset.tobytes()):
+            slopes = self._own_slopes(offset)
+            if self._warped:
+                slopes = slopes * self._stretches(self._on_own_scale(offset))[:, None]
+            self._latest_slopes = key, slopes
+        return self._latest_slopes[1]
 
     def curvature(self, offset: Floats, factors: Floats) -> Floats:
         """The Hessian of the outputs' sum with these factors."""
@@ -110,6 +110,7 @@ class Model:
         self._origins, self._signs = self._origins[columns], self._signs[columns]
         self._warped = bool(self._signs.any())
         self._latest: tuple[bytes, Floats] = b"", self._higher
+        self._latest_slopes = self._latest
 
     def _stretches(self, values: Floats) -> Floats:
         """The slope of each output by its logarithm, and 1 where it has none."""
@@ -127,7 +128,7 @@ class Model:
 
     def _own_slopes(self, offset: Floats) -> Floats:
         u, slopes = self._whitening @ offset, self._trend[1:-1].T
-        if u.any():
+        if u @ u:
             z = (self._points @ u)[:, None]
             higher = z * self._higher
             kernel = (self._weights * z * (2 + higher * (3 + 4 * higher))).T @ self._points

@@ -2,41 +2,44 @@
 
 import numpy as np
 
-from evotell_engine.arrays import Floats
+from evotell_engine.arrays import Floats, Ints
 from evotell_engine.auto.trust.columns import Columns
 from evotell_engine.auto.trust.model import Model
 
-_ONE = np.ones(1)
+_ONE, _NONE = np.ones(1), np.empty(0, np.int64)
 
 
 class Objective:
-    def __init__(self, model: Model, columns: Columns) -> None:
-        self._columns = columns
-        self._model = model.select(columns.residuals if columns.fitted else slice(1))
+    def __init__(self, model: Model, columns: Columns, limits: Ints = _NONE) -> None:
+        """Its `model` ends with these limits, so that one evaluation serves a solver for both."""
+        own = np.arange(columns.width)[columns.residuals if columns.fitted else slice(1)]
+        self._columns, self.width = columns, len(own)
+        self.model = model.select(np.append(own, columns.limits.start + limits))
         # An absolute loss is approached through squares, whose weights take a while to settle.
         self.iterations = 25 if columns.absolute else 8
 
     def value(self, offset: Floats) -> float:
-        outputs = self._model.values(offset)
+        outputs = self.model.values(offset)[: self.width]
         if not self._columns.fitted:
             return float(outputs[0])
         return float(self._columns.value(np.append(np.zeros(self._columns.limits.stop), outputs)))
 
     def slope(self, offset: Floats) -> Floats:
-        slopes = self._model.slopes(offset)
+        slopes = self.model.slopes(offset)[: self.width]
         if not self._columns.fitted:
             return np.asarray(slopes[0])
-        residuals = self._model.values(offset)
+        residuals = self.model.values(offset)[: self.width]
         return np.asarray(2 * (self._columns.weights(residuals, 1e-9) * residuals) @ slopes)
 
     def quadratic(self, offset: Floats, iteration: int = 0) -> tuple[Floats, Floats]:
         """The slope and the Hessian. For residuals that is Gauss-Newton's at first."""
-        slopes = self._model.slopes(offset)
+        assert self.width == len(self.model.noise), "not with limits"
+        slopes = self.model.slopes(offset)
         if not self._columns.fitted:
-            return slopes[0], self._model.curvature(offset, _ONE)
-        residuals = self._model.values(offset)
+            return slopes[0], self.model.curvature(offset, _ONE)
+        residuals = self.model.values(offset)
         weights = self._columns.weights(residuals, 10.0 ** (1 - iteration / 2))
         hessian = 2 * (slopes.T * weights) @ slopes
         if iteration >= 3:  # it is slow, so the residuals' own curvature matters
-            hessian += self._model.curvature(offset, 2 * weights * residuals)
+            hessian += self.model.curvature(offset, 2 * weights * residuals)
         return 2 * (weights * residuals) @ slopes, hessian
