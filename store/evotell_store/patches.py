@@ -1,18 +1,22 @@
 """An algorithm's state as it is stored: once whole, and then a patch for each step.
 
 A step changes a kilobyte or two of a state that may have a megabyte. A patch is the new state as a
-Zstandard frame, with the state before it as the dictionary.
+Zstandard frame, with the state before it as its prefix.
 """
 
+import sys
 from collections.abc import Sequence
 from typing import NamedTuple
 
-import zstandard
-
 from evotell_engine.errors import UnknownFormat
 
+if sys.version_info >= (3, 14):
+    from compression import zstd
+else:
+    from backports import zstd
+
 _MOST_PATCHES = 256  # since a worker that takes the study over applies them all
-_MOST_STATE_BYTES = 2**24  # Zstandard looks no further into a dictionary
+_MOST_STATE_BYTES = 2**26  # two of them fill the window that a decompressor allows
 
 
 class StoredState(NamedTuple):
@@ -38,28 +42,27 @@ class StoredState(NamedTuple):
 
 
 def _patch(before: bytes, after: bytes) -> bytes:
-    bits = max(len(before), len(after), 2**10).bit_length()
-    settings = zstandard.ZstdCompressionParameters(
-        strategy=zstandard.STRATEGY_FAST,
-        window_log=min(bits + 1, 27),
-        hash_log=min(bits - 3, 22),  # a smaller table forgets the start of the dictionary
-        min_match=7,
-        write_checksum=True,
-    )
-    compressor = zstandard.ZstdCompressor(
-        dict_data=_dictionary(before), compression_params=settings
-    )
-    return compressor.compress(after)
+    bits, setting = max(len(before), len(after), 2**10).bit_length(), zstd.CompressionParameter
+    options: dict[int, int] = {
+        setting.strategy: zstd.Strategy.fast,
+        setting.window_log: min(bits + 1, 27),
+        setting.hash_log: bits - 3,  # a smaller table forgets the start of the prefix
+        setting.min_match: 7,
+        setting.checksum_flag: 1,
+    }
+    return zstd.compress(after, options=options, zstd_dict=_prefix(before))
 
 
 def _applied(patch: bytes, before: bytes) -> bytes:
     try:
-        if not 0 < zstandard.frame_content_size(patch) <= _MOST_STATE_BYTES:
-            raise UnknownFormat("the stored state is damaged: a patch has an impossible size")
-        return zstandard.ZstdDecompressor(_dictionary(before)).decompress(patch)
-    except zstandard.ZstdError as error:
+        decompressor = zstd.ZstdDecompressor(_prefix(before))
+        after = decompressor.decompress(patch, _MOST_STATE_BYTES + 1)
+    except (zstd.ZstdError, ValueError) as error:
         raise UnknownFormat(f"the stored state is damaged: {error}") from error
+    if not decompressor.eof or decompressor.unused_data:
+        raise UnknownFormat("the stored state is damaged: a patch has the wrong length")
+    return after
 
 
-def _dictionary(state: bytes) -> zstandard.ZstdCompressionDict:
-    return zstandard.ZstdCompressionDict(state, zstandard.DICT_TYPE_RAWCONTENT)
+def _prefix(state: bytes) -> tuple[zstd.ZstdDict, int]:
+    return zstd.ZstdDict(state, is_raw=True).as_prefix
