@@ -24,7 +24,7 @@ _RECEIPTS = {
     int(outcome): pb.Receipt(outcome=OUTCOMES.number[outcome.name.lower()]) for outcome in Outcome
 }
 _COMPLAINTS = {
-    Outcome.CONFLICT: "trial {id} already has another result from this attempt, which stands",
+    Outcome.CONFLICT: "trial {id} already has another result from this attempt, which is kept",
     Outcome.NOT_FOUND: "the study has no trial {id}",
     Outcome.INVALID: "the result for trial {id} is refused: {fault}",
 }

@@ -43,7 +43,7 @@ def count_of(count: int, default: int, what: str) -> int:
 def lease_of(seconds: float) -> float:
     if not 0 <= seconds <= limits.MAX_LEASE_SECONDS:
         raise InvalidArgument(
-            f"a lease is positive and its limit is {limits.MAX_LEASE_SECONDS:,.0f} seconds, "
+            f"a lease must be positive, and its limit is {limits.MAX_LEASE_SECONDS:,.0f} seconds, "
             f"got {seconds}"
         )
     return seconds

@@ -44,7 +44,9 @@ class StudyServicer:
             try:
                 study = await self._store.open(request.name, definition)
             except NotFound as error:
-                raise PermissionDenied(f"{error}, and an evaluator's token creates none") from None
+                raise PermissionDenied(
+                    f"{error}, and an evaluator's token cannot create one"
+                ) from None
             return pb.CreateStudyResponse(study=await self._statuses.study_message(study))
         study, created = await self._store.create(
             request.name,

@@ -66,7 +66,7 @@ async def withdraw(
         if count >= 0:
             return int(count)
         await asyncio.sleep(random.uniform(0, 0.02 * 2**attempt))
-    raise Unavailable(f"other withdrawals from {ref.name!r} keep coming first")
+    raise Unavailable(f"other withdrawals from {ref.name!r} are under way; try again")
 
 
 async def _records(store: Store, study: Snapshot) -> AsyncIterator[StoredTrial]:

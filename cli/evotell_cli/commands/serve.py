@@ -1,7 +1,8 @@
-"""Run the service. Without --redis it keeps its studies in an embedded Valkey in the data folder.
+"""Run the service, which stores studies and hands out their trials to evaluators.
 
-It prints "listening on HOST:PORT" when it is ready. Ctrl-C or SIGTERM answers the calls under way
-and stops every process; starting again on the same folder resumes every study.
+It prints "listening on HOST:PORT" when it is ready. Without --redis, it starts its own Valkey (a
+Redis-compatible server) to store the studies. After Ctrl-C or SIGTERM it finishes the calls under
+way and stops. Start it again with the same --data-dir, and every study resumes.
 """
 
 import argparse
@@ -38,16 +39,21 @@ log = logging.getLogger(__name__)
 def configure(parser: argparse.ArgumentParser) -> None:
     add = partial(add_flag, parser)
     add("--host", "the address to listen on", default=Settings.host)
-    add("--port", "for gRPC; 0 picks a free one", default=Settings.port, convert=port)
-    add("--http-port", "for the dashboard and probes", default=Settings.http_port, convert=port)
-    add("--data-dir", "the embedded Valkey's", default="evotell-data", convert=Path, metavar="DIR")
+    add("--port", "the gRPC port; 0 picks a free one", default=Settings.port, convert=port)
+    add(
+        "--http-port",
+        "the port of the dashboard and the HTTP API",
+        default=Settings.http_port,
+        convert=port,
+    )
+    add("--data-dir", "where to store studies", default="evotell-data", convert=Path, metavar="DIR")
     add(
         "--fsync",
-        "when the embedded Valkey writes to disk; everysec can lose a second in a power cut",
+        "when results are written to the disk; everysec can lose the last ones in a power cut",
         default="always",
         choices=("always", "everysec"),
     )
-    add("--redis", "use this Redis instead of an embedded one", metavar="URL")
+    add("--redis", "store the studies in this Redis, not in --data-dir", metavar="URL")
     add(
         "--wait-replicas",
         "acknowledge a result only once this many Redis replicas have it",
@@ -63,11 +69,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="N",
     )
     add_file = partial(add, convert=Path, metavar="FILE")
-    add_file("--token-file", "bearer tokens, one a line, each perhaps followed by read-only")
+    add_file("--token-file", "the tokens that give access, one on each line")
     add_file("--tls-cert", "the service's certificate chain, as PEM")
-    add_file("--tls-key", "its private key")
+    add_file("--tls-key", "the private key of that certificate")
     add_file("--tls-client-ca", "let in only clients with a certificate from this authority")
-    add_switch(parser, "--insecure", "listen beyond loopback without checking who calls")
+    add_switch(parser, "--insecure", "let other machines in without a token or a certificate")
     add_log_flags(parser)
     parent_watch.add_parent_watch_flag(parser)
 

@@ -56,8 +56,8 @@ class Journal:
         if not self._complained:
             self._complained = True
             self._say(
-                f"cannot keep results in {self.folder} ({error.strerror or error}), so one that "
-                "the service has not acknowledged is lost if this run ends; it goes on"
+                f"cannot keep results in {self.folder} ({error.strerror or error}), so a result "
+                "is lost if this run ends before the service has it. The run goes on"
             )
 
     def tidy(self) -> None:

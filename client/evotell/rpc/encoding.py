@@ -90,7 +90,7 @@ def outcomes_of(receipts: Sequence[pb.Receipt]) -> list[str]:
     refused = [receipt for receipt in receipts if receipt.outcome in _ERRORS]
     if not refused:
         return outcomes
-    rest = f" ({len(refused)} of {len(receipts)} refused; the others stand)"
+    rest = f" ({len(refused)} of {len(receipts)} refused; the others were recorded)"
     error = _ERRORS[refused[0].outcome](refused[0].detail + rest * (len(receipts) > 1))
     error.outcomes = outcomes
     raise error

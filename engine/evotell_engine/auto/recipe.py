@@ -26,16 +26,16 @@ PARTS = (
 )
 OPTIONS = {
     "population": Option(
-        "Members of each first population.",
-        Rule("by the budget and the evaluators", lambda settings: None),
+        "The size at which each population starts.",
+        Rule("chosen from the budget and the evaluators", lambda settings: None),
         integer(LEAST_SIZE),
     ),
     "min_batch": Option(
-        "Least points in a batch. In a synchronous study, set it to the number of evaluators.",
+        "The fewest points in a batch. In a synchronous study, set it to the number of evaluators.",
         1,
         integer(1, MAX_POINTS_OUT),
     ),
-    "without": Option("Parts to leave out.", (), some_of(PARTS)),
+    "without": Option("Parts to turn off, for experiments.", (), some_of(PARTS)),
 }
 
 
@@ -45,7 +45,7 @@ class AutoRecipe:
     objectives = OBJECTIVES
     traits = Traits(skips_known=True, state_format=2, keeps_responses=True)
     info = AlgorithmInfo(
-        "Trust regions on models of every output, and adaptive DE, sized by the budget.",
+        "Fits a model to every output, and adds descent and evolution for large budgets.",
         "evotell's own; see docs/auto.md",
         {name: option.info for name, option in OPTIONS.items()},
     )

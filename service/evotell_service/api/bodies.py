@@ -33,7 +33,9 @@ def keyed(value: Any, known: Collection[str], what: str = "the body") -> Mapping
 
 def needed(body: Mapping[str, Any], key: str) -> Any:
     if body.get(key) is None:
-        raise InvalidArgument(f"{key} is missing" + (", and null is none" if key in body else ""))
+        raise InvalidArgument(
+            f"{key} is missing" + (", and null is not a value" if key in body else "")
+        )
     return body[key]
 
 

@@ -9,12 +9,12 @@ from evotell_service.api.operations import ROUTES, Route
 from evotell_service.api.schemas import COUNT, OPERATIONS, SCHEMAS, TEXT, Schema, ref
 
 _PROBLEMS = {
-    "400": "An argument can never be right. Nothing was changed.",
+    "400": "An argument is wrong or too large. Nothing was changed.",
     "401": "The token is missing or unknown.",
     "403": "The token, the origin or the host name does not allow the call.",
     "404": "The study or trial does not exist.",
-    "409": "It contradicts what is stored, the study has failed, or a later release stored it.",
-    "503": "Redis is away. The request is safe to repeat.",
+    "409": "The request contradicts what is stored, or the study has failed or is too new.",
+    "503": "Redis is unavailable. The request is safe to repeat.",
 }
 
 

@@ -20,9 +20,9 @@ def read_result(item: Any) -> pb.Result:
     failed, retry = body.get("failed", False), bodies.switch(body.get("retry", False), "retry")
     if failed is False and not retry:
         if not _fill_numbers(result, body):
-            raise InvalidArgument("a result needs a value, outputs or failed; null is no value")
+            raise InvalidArgument("a result needs a value, outputs or failed; null is not a value")
     elif body.keys() & set(_NUMBERS):
-        raise InvalidArgument("a result has numbers or has failed, not both")
+        raise InvalidArgument("give a result or failed, not both")
     else:
         reason = "" if isinstance(failed, bool) else bodies.text(failed, "failed")
         result.failure.CopyFrom(pb.Result.Failure(reason=reason, retry=retry))
@@ -49,7 +49,7 @@ def read_addition(item: Any) -> pb.Addition:
         addition.value = float("nan")
         addition.reason = "" if failed is True else bodies.text(failed, "failed")
     elif not _fill_numbers(addition, body) and body.keys() & set(_NUMBERS):
-        raise InvalidArgument("an earlier result needs a value or outputs; null is no value")
+        raise InvalidArgument("an earlier result needs a value or outputs; null is not a value")
     return addition
 
 

@@ -67,7 +67,7 @@ _NUMBERS = {
     "constraints": some(_NUMBER),
     "outputs": mapping(_optional(some(_NUMBER))),
 }
-_FAILED = _about("Why the point gave no result, or true.", either(TEXT, _SWITCH))
+_FAILED = _about("The reason for a failure, or just true.", either(TEXT, _SWITCH))
 _TRIALS = some(ref("Lease"))
 _COUNTS = dict.fromkeys(
     ["budget", "evaluations", "failed", "running", "waiting", "imported"], COUNT
@@ -78,7 +78,7 @@ SCHEMAS: dict[str, Schema] = {
         "JSON has no infinity or NaN, so they are text.",
         either(_REAL, _words(["Infinity", "-Infinity", "NaN"])),
     ),
-    "Value": _about("Of a parameter.", either(_REAL, TEXT, _SWITCH)),
+    "Value": _about("The value of a parameter.", either(_REAL, TEXT, _SWITCH)),
     "Parameter": either(
         _about("Low and high.", array(_REAL) | {"minItems": 2, "maxItems": 2}),
         record(
@@ -112,7 +112,7 @@ SCHEMAS: dict[str, Schema] = {
         budget=_BUDGET,
         algorithm=TEXT,
         options=mapping({}),
-        seed=_about("Above 2^53 it is text, which JavaScript keeps whole.", either(COUNT, TEXT)),
+        seed=_about("Text above 2^53, so that JavaScript does not round it.", either(COUNT, TEXT)),
         maximize=_SWITCH,
         target=_REAL,
         synchronous=_SWITCH,
@@ -142,7 +142,7 @@ SCHEMAS: dict[str, Schema] = {
     )
     | {"description": "In a study with named outputs, it has `outputs` too."},
     "Status": _about(
-        "The keys of `evotell status --json`. A study of a later release has only the first three.",
+        "The keys of `evotell status --json`. An unreadable study has only name, state and reason.",
         reply(
             "name state reason",
             name=TEXT,
@@ -180,7 +180,7 @@ SCHEMAS: dict[str, Schema] = {
 _ASK = record(
     "",
     count={"type": "integer", "minimum": 1, "maximum": MAX_ITEMS},
-    wait=_about("Seconds; by default 10, and at most 30.", _SECONDS),
+    wait=_about("Seconds to wait: 10 by default, and at most 30.", _SECONDS),
     lease=_SECONDS,
     evaluator=TEXT,
 )
@@ -196,8 +196,8 @@ OPERATIONS: dict[str, tuple[str, Schema | None, Schema]] = {
     "GET studies": ("List the studies.", None, reply(studies=array(_STATUS), next_page_token=TEXT)),
     "POST studies": ("Create a study, or open the one that matches.", ref("Definition"), _STATUS),
     "GET {name}": ("A study's progress and best trial.", None, _STATUS),
-    "DELETE {name}": ("Delete a study for good.", None, reply()),
-    "GET definition": ("A study's definition, as it is in force.", None, ref("Definition")),
+    "DELETE {name}": ("Delete a study and its history.", None, reply()),
+    "GET definition": ("A study's current definition.", None, ref("Definition")),
     "POST ask": ("Take trials to evaluate.", _ASK, _ASKED),
     "POST tell": (
         "Record one result, or a list of them.",
@@ -205,17 +205,17 @@ OPERATIONS: dict[str, tuple[str, Schema | None, Schema]] = {
         some(ref("Outcome")),
     ),
     "POST renew": (
-        "Let leases run on from now.",
+        "Renew leases, counting from now.",
         record("trials", trials=_TRIALS, lease=_SECONDS),
         reply(renewed=array(_SWITCH)),
     ),
     "POST release": (
-        "Give these trials back, or all.",
+        "Give these running trials back, or all of them.",
         record("", trials=_TRIALS),
         reply(released=COUNT),
     ),
     "POST retry": (
-        "Hand these failed trials out again, or all.",
+        "Have these failed trials evaluated again, or all of them.",
         record("", trials=_TRIALS),
         reply(retried=COUNT),
     ),
@@ -236,7 +236,7 @@ OPERATIONS: dict[str, tuple[str, Schema | None, Schema]] = {
     "GET {id}": ("One trial.", None, ref("Trial")),
     "GET front": ("The front of a study with several objectives.", None, _PAGE),
     "GET adaptation": (
-        "The algorithm's adaptive quantities over the run.",
+        "How the algorithm has adapted its settings over the run.",
         None,
         mapping(array(_NUMBER)),
     ),
