@@ -11,7 +11,9 @@ import psutil
 import pytest
 
 import evotell
+from evotell.evaluation import chunks
 from evotell.evaluation.outages import FIRST_STREAK
+from evotell.rpc.trials import TrialClient
 from tests.support.processes import Process, alive, eventually
 from tests.support.studies import in_process, points_of, small_study, sphere
 
@@ -161,3 +163,75 @@ def test_it_goes_on_when_redis_has_forgotten_its_trial(client, name, tmp_path, c
     study.optimize(objective)
     assert "a result was dropped" in caplog.text
     assert [trial.value == sphere(trial.x) for trial in study.trials()] == [True] * 20
+
+
+def calls_of(monkeypatch):
+    """How many trials each Ask brought."""
+    counts, ask = [], TrialClient.ask
+
+    def counted(*arguments, **keywords):
+        counts.append(len(trials := ask(*arguments, **keywords)))
+        return trials
+
+    monkeypatch.setattr(TrialClient, "ask", counted)
+    monkeypatch.setattr(chunks, "STREAK", 20)
+    for limit in "QUICK_SECONDS", "SLOW_SECONDS":  # whatever the load on this machine
+        monkeypatch.setattr(chunks, limit, 60)
+    return counts
+
+
+def test_quick_evaluations_share_calls_and_get_the_same_points(client, name, monkeypatch):
+    counts, study = calls_of(monkeypatch), small_study(client, name, budget=60)
+    study.optimize(sphere, n_trials=45)
+    assert counts == [1] * 20 + [8, 2, 8, 2, 5]
+    study.optimize(sphere)
+    np.testing.assert_array_equal(points_of(study), in_process(study))
+
+
+@pytest.mark.parametrize("stops", [{"target": -1}, {"patience": 1000}])
+def test_a_study_that_may_end_early_takes_no_trial_ahead(client, name, monkeypatch, stops):
+    counts = calls_of(monkeypatch)
+    small_study(client, name, budget=40, **stops).optimize(sphere)
+    assert max(counts) == 1
+
+
+def test_no_trial_is_taken_ahead_beside_another_evaluator(client, name, monkeypatch):
+    counts, study, calls = calls_of(monkeypatch), small_study(client, name), itertools.count()
+
+    def shared(x):
+        if next(calls) % 10 == 0:
+            study.tell(study.ask(), [1.0])
+        return sphere(x)
+
+    study.optimize(shared, n_trials=60)
+    assert max(counts) == 1
+
+
+def test_after_a_slow_evaluation_the_trials_taken_ahead_go_back(client, name, monkeypatch):
+    counts, study, seen = calls_of(monkeypatch), small_study(client, name, budget=60), []
+
+    def slowing(x):
+        seen.append(study.status())
+        monkeypatch.setattr(chunks, "SLOW_SECONDS", 0 if len(seen) == 23 else 60)
+        return sphere(x)
+
+    study.optimize(slowing, n_trials=60)
+    assert [(status.evaluations, status.running) for status in seen[22:24]] == [(20, 8), (23, 1)]
+    assert [count for count in counts if count > 1] == [8]
+    np.testing.assert_array_equal(points_of(study), in_process(study))
+
+
+def test_a_kill_in_a_chunk_loses_none_of_its_results(client, name):
+    study = small_study(client, name, budget=60)
+    script = f"""
+import itertools, os, evotell
+from evotell.evaluation import chunks
+chunks.STREAK, chunks.QUICK_SECONDS, chunks.SLOW_SECONDS, calls = 20, 60, 60, itertools.count()
+study = evotell.Client({client.address!r}).study({name!r})
+study.optimize(lambda x: os._exit(9) if next(calls) == 25 else 1.0)
+"""
+    with Process(sys.executable, "-c", script) as killed:
+        assert killed.popen.wait() == 9
+    assert study.status().evaluations == 20
+    study.optimize(sphere, n_trials=0)
+    assert study.status().evaluations == 25

@@ -11,6 +11,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from evotell.evaluation.allowance import Allowance
+from evotell.evaluation.chunks import Chunks
 from evotell.evaluation.evaluator import Evaluation, Evaluator, Job
 from evotell.evaluation.journal import Journal, state_folder
 from evotell.evaluation.outages import FIRST_STREAK, Failure, Streak
@@ -32,7 +33,8 @@ def _warn(text: str) -> None:
 
 @dataclass
 class LoopOptions:
-    batch: int = 1
+    batch: int = 1  # the most trials for one call of the evaluator
+    in_chunks: bool = False  # whether quick evaluations may share a call of the service
     allowance: Allowance = field(default_factory=Allowance)
     callback: Callable[[Trial], object] | None = None  # ends the run by returning true
     check_outages: bool = True
@@ -50,7 +52,7 @@ class Loop:
         self.untold: list[Trial] = []  # those, and the ones that wait on the disk
         self._trials, self._evaluate, self._options = trials, evaluate, options
         self._schema = trials.definition.schema
-        self._streak = Streak()
+        self._streak, self._chunks = Streak(), Chunks(allowed=options.in_chunks)
         self._resumed: deque[Trial] = deque()
         self._resuming: dict[str, int] = {}  # the latest attempt of each
         self._resumed_until: dict[str, float] = {}
@@ -127,16 +129,24 @@ class Loop:
         job, outbox = Job(number, self._abort), Outbox(self._schema, self.journal)
         trials: list[Trial] = []
         try:
-            while not trials and (trials := self._take(outbox)) and not self._error:
-                started = time.monotonic()
-                evaluated = self._counted(trials, self._evaluate(trials, job), started)
-                outbox.put(evaluated, time.monotonic() - started)
+            while (trials := trials or self._take(outbox)) and not self._error:
+                batch, started = trials[: self._options.batch], time.monotonic()
+                evaluated = self._counted(batch, self._evaluate(batch, job), started)
+                outbox.put(evaluated, seconds := time.monotonic() - started)
+                self._chunks.note(batch[0], seconds)
                 trials = trials[len(evaluated) :]
                 if self._options.callback:
                     self._call_back(self._options.callback, outbox)
                 if self._streak.failures and self._streak.take_check():
                     self._tell(outbox)
                     self._check(job)
+                if len(evaluated) < len(batch):
+                    break
+                if trials and not self._chunks.allowed:
+                    self._tell(outbox)
+                    self._trials.release(trials)
+                    self._options.allowance.give_back(len(trials))
+                    trials = []
             if not self._error:
                 self._tell(outbox)
         finally:
@@ -148,12 +158,12 @@ class Loop:
             self.unsafe += [] if outbox.close() else untold
 
     def _take(self, outbox: Outbox) -> list[Trial]:
-        allowance = self._options.allowance
+        allowance, most = self._options.allowance, max(self._options.batch, self._chunks.size)
         with suppress(IndexError):
             if self._resumed:
                 self._tell(outbox)
                 return [self._resumed.popleft()]
-        while not self._stopped() and (count := allowance.reserve(self._options.batch)):
+        while not self._stopped() and (count := allowance.reserve(most)):
             taken = self._trials.ask(count, results=outbox.results, stop=self._stopped)
             outbox.mark_safe()
             # A resumed trial whose lease has ended comes back, while another job waits for it.

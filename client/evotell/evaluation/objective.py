@@ -57,8 +57,12 @@ def optimize(
         else:
             backend = here(fn)
         stack.enter_context(showing_progress(trial_client, progress))
-        objective = Objective(trial_client.definition, backend, vectorized)
+        definition = trial_client.definition
+        objective = Objective(definition, backend, vectorized)
         options.batch = _VECTORIZED_BATCH if vectorized else 1
+        # A study or a callback that can stop early must not be taken past that point.
+        stops = options.callback or definition.patience or definition.schema.target_loss is not None
+        options.in_chunks = jobs == 1 and not (vectorized or executor or stops)
         Loop(trial_client, objective, options).run(jobs)
 
 

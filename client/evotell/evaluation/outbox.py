@@ -20,8 +20,9 @@ class Outbox:
         self._evaluated: list[tuple[Trial, Evaluation]] = []
 
     def put(self, evaluated: list[tuple[Trial, Evaluation]], seconds: float) -> None:
-        self._evaluated = evaluated
-        self.results = [self._result(*pair) for pair in evaluated]
+        """After those that have not been acknowledged yet, if there are any."""
+        self._evaluated = self._evaluated + evaluated if self.results else evaluated
+        self.results += [self._result(*pair) for pair in evaluated]
         self._file.keep(self.results, seconds)
 
     def finished(self) -> list[Trial]:
