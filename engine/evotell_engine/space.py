@@ -118,7 +118,11 @@ class Space:
 
     def params(self, x: Floats | Sequence[float]) -> dict[str, Any]:
         """One point by name, with integers as ints and choices as themselves."""
-        params = dict(zip(self.names, np.asarray(x, dtype=float).tolist(), strict=True))
+        return self.named_values(np.asarray(x, dtype=float).tolist())
+
+    def named_values(self, row: list[float]) -> dict[str, Any]:
+        """`params`, for a caller that has Python's floats already."""
+        params: dict[str, Any] = dict(zip(self.names, row, strict=True))
         for name, parameter in self._typed:
             params[name] = parameter.value(params[name])
         return params

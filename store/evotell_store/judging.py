@@ -16,6 +16,7 @@ from evotell_store.packing import MAX_REASON_BYTES, Addition, Result, clip
 from evotell_store.rows import RowLayout
 
 _VERDICT = struct.Struct("<BddH")
+_PLAIN_VERDICT = struct.Struct("<B8xd6x")  # no violation, no reason and no vectors
 _SIZE = struct.Struct("<I")
 
 
@@ -72,6 +73,19 @@ def judge(layout: RowLayout, results: Results, on_front: Bools | None = None) ->
         pieces += fixed, reason, _SIZE.pack(len(vectors)), vectors
     rows = list(map(_packed, stored.rows)) if layout.width else [b""] * len(grades)
     return Judged(stored.values.tolist(), rows, b"".join(pieces))
+
+
+def judge_values(schema: ResultSchema, values: list[float]) -> Judged:
+    """`judge` for finite values without limits, at a fraction of NumPy's cost for a call."""
+    sign, target = float(schema.signs[0]), schema.target_loss
+    verdicts = [
+        _PLAIN_VERDICT.pack(
+            Grade.ON_TARGET if target is not None and sign * value <= target else Grade.FEASIBLE,
+            sign * value,
+        )
+        for value in values
+    ]
+    return Judged(values, [b""] * len(values), b"".join(verdicts))
 
 
 def grades_of(results: Results) -> Ints:

@@ -24,7 +24,7 @@ from evotell_store.dispatcher import Dispatcher
 from evotell_store.fronts import Front, Fronts
 from evotell_store.history import HistoryReader
 from evotell_store.ids import StudyRef, new_nonce, new_token, parse_trial_id
-from evotell_store.judging import NOTHING_JUDGED, Judged, judge, told_row
+from evotell_store.judging import NOTHING_JUDGED, Judged, judge, judge_values, told_row
 from evotell_store.packing import (
     MAX_EVALUATOR_BYTES,
     NO_KEY,
@@ -321,7 +321,12 @@ class Store:
     ) -> Judged:
         if not rows:
             return NOTHING_JUDGED
-        schema, table = stored.layout.schema, np.array(rows, float)
+        schema = stored.layout.schema
+        if schema.width == 1 and not schema.named:
+            values = [row[0] for row in rows]
+            if all(map(math.isfinite, values)):
+                return judge_values(schema, values)
+        table = np.array(rows, float)
         results = Results.of(schema, schema.computed(table if points is None else points, table))
         on_front = None
         if stored.settled.patience and len(schema.objectives) > 1:

@@ -50,11 +50,11 @@ class Decoder:
 
     def leased(self, messages: Sequence[pb.Trial], evaluator: str) -> list[Trial]:
         """The trials of an Ask, which has few fields to read and may bring thousands."""
-        now, points = datetime.now(UTC), np.array([item.x[:] for item in messages])
+        now, rows = datetime.now(UTC), [item.x[:] for item in messages]
         return [
             Trial(
                 id=message.id,
-                params=self.space.params(x),
+                params=self.space.named_values(row),
                 x=x,
                 number=message.number,
                 attempt=message.attempt,
@@ -62,7 +62,7 @@ class Decoder:
                 evaluator=evaluator,
                 started=now,
             )
-            for message, x in zip(messages, points, strict=True)
+            for message, row, x in zip(messages, rows, np.array(rows), strict=True)
         ]
 
     def status(self, message: pb.Status) -> Status:

@@ -54,6 +54,8 @@ def told_results(
 
 
 def row_result(schema: ResultSchema, lease: tuple[str, int], row: Any) -> pb.Result:
+    if schema.width == 1 and not schema.named:  # the usual result, at half the cost
+        return pb.Result(trial_id=lease[0], attempt=lease[1], value=row[0])
     return pb.Result(trial_id=lease[0], attempt=lease[1], **_numbers(schema, row))
 
 

@@ -4,6 +4,9 @@ local head = KEYS[1]
 local STUDIES, DUE, LEASES, LAST_SWEEP = "evotell:studies", "evotell:due", "evotell:leases", "evotell:pulse"
 local WARNING, WAKE_CHANNEL, DUE_CHANNEL = "evotell:warning", "evotell:wake", "evotell:due"
 
+-- Globals are slow to look up, and these serve every trial.
+local redis, string, struct, tonumber, type = redis, string, struct, tonumber, type
+
 -- Runs a command. Its numbers are all whole, and Redis 7.2.0 to 7.2.4 would write some as 1e+8.
 local function call(...)
   local arguments = { ... }

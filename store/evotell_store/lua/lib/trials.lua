@@ -24,7 +24,7 @@ end
 local read_ahead, fetched = 0, { records = {}, points = {} }
 
 local function expect_trials(count)
-  read_ahead = math.min(count - 1, 49)
+  read_ahead = math.min(count - 1, 99)
 end
 
 local function fetch(kind, number)
