@@ -16,12 +16,13 @@ def main() -> int:
     parts = parser.parse_args().parts or PARTS
     if unknown := set(parts) - set(PARTS):
         parser.error(f"unknown part {unknown.pop()!r}")
-    print("| What | Measured | Target |\n|---|---|---|")
+    print("| What | Result | Target | Details |\n|---|---|---|---|")
     missed = False
     for part in parts:
         for row in import_module(f"benchmarks.speed.{part}").measure():
             miss = row.met is not None and not row.met
-            print(f"| {row.what} | {row.measured} | {row.target}{': missed' * miss} |", flush=True)
+            cells = row.what, row.measured, row.target + ": missed" * miss, row.details
+            print("|", " | ".join(cells), "|", flush=True)
             missed |= miss
     return int(missed)
 

@@ -58,7 +58,7 @@ def _one_by_one(stack: Stack, peer: Callable[[int], object]) -> Iterator[Row]:
     grpc, web, optuna = (statistics.median(rates[name] for rates in rounds) for name in runs)
     facts = f"{grpc:,.0f} against {optuna:.1f} trials/s"
     yield Row(
-        "an Ask and a Tell for each trial, times Optuna", f"**{grpc / optuna:.3g}** ({facts})"
+        "an Ask and a Tell for each trial, times Optuna", f"{grpc / optuna:.3g}", details=facts
     )
     facts = f"{web:,.0f} against {grpc:,.0f} trials/s"
     yield at_least("the same over HTTP, share of the rate over gRPC", facts, web / grpc, 0.7)

@@ -51,7 +51,9 @@ def _written(stack: Stack, pool: Executor) -> Row:
     cpu = sum(stack.cpu().values())
     _run(stack, pool, stack.study(budget=budget, algorithm="auto"), free, 0)
     written = (stack.info()["total_net_input_bytes"] - before) / budget
-    facts = f"and {(sum(stack.cpu().values()) - cpu) / budget * 1000:.1f} ms of processor time"
+    facts = (
+        f"{(sum(stack.cpu().values()) - cpu) / budget * 1000:.1f} ms of the server's processor time"
+    )
     what = f"kB written to Redis for each trial, with {EVALUATORS} evaluators"
     return at_most(what, facts, written / 1000, 4)
 

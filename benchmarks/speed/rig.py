@@ -25,6 +25,7 @@ class Row(NamedTuple):
     measured: str
     target: str = ""
     met: bool | None = None  # None where there is no target
+    details: str = ""
 
 
 class Turn(NamedTuple):
@@ -36,11 +37,11 @@ class Turn(NamedTuple):
 
 
 def at_least(what: str, facts: str, ratio: float, target: float) -> Row:
-    return Row(what, f"**{ratio:.3g}** ({facts})", f"at least {target:g}", ratio >= target)
+    return Row(what, f"{ratio:.3g}", f"at least {target:g}", ratio >= target, facts)
 
 
 def at_most(what: str, facts: str, ratio: float, target: float) -> Row:
-    return Row(what, f"**{ratio:.3g}** ({facts})", f"at most {target:.3g}", ratio <= target)
+    return Row(what, f"{ratio:.3g}", f"at most {target:.3g}", ratio <= target, facts)
 
 
 @dataclass

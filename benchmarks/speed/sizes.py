@@ -76,7 +76,7 @@ def _batches(stack: Stack, size: int) -> float:
 
 
 def _optimize(stack: Stack) -> None:
-    stack.study(budget=300).optimize(free)
+    stack.study(budget=300, target=-1).optimize(free)  # with a target, one trial a call
 
 
 def _without_journal(stack: Stack) -> None:
