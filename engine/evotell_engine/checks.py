@@ -13,11 +13,16 @@ from evotell_engine.errors import InvalidArgument
 _PLAIN_NUMBERS = {float, int, bool, np.float64}
 
 
+class _Abridged(reprlib.Repr):
+    def repr_int(self, x: int, level: int) -> str:
+        # Python refuses to spell a very long one.
+        long = x.bit_length() > 1024
+        return "a number of over 300 digits" if long else super().repr_int(x, level)
+
+
 def shown(value: object) -> str:
     """A value as an error message quotes it: short, and on one line."""
-    if isinstance(value, int) and value.bit_length() > 1024:
-        return "a number of over 300 digits"
-    return " ".join(reprlib.repr(plain(value)).splitlines())
+    return " ".join(_Abridged().repr(plain(value)).splitlines())
 
 
 def plain(value: Any) -> Any:

@@ -56,7 +56,8 @@ class Definition:
         if self.outputs is not None:
             if self.maximize or self.constraints:
                 raise InvalidArgument(
-                    "outputs replace maximize and constraints: give each output its goal or limits"
+                    "outputs replace maximize and constraints. Remove those two, and give each "
+                    "output its own goal or limits"
                 )
             object.__setattr__(self, "outputs", checked_outputs(self.outputs, self.space))
             _ = self.schema  # which checks the target

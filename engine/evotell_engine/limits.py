@@ -12,9 +12,11 @@ MAX_OUTPUTS = 2_000
 MAX_TOLD_NUMBERS = 200_000  # in all the outputs of one trial
 MAX_OBJECTIVES = 16
 MAX_RULES = 1_000
+MAX_COMPARISONS = 2_000  # in all the rules, where a <= b <= c has two
 MAX_RULE_PARAMETERS = 500  # that all the rules name between them
 MAX_FORMULA_LENGTH = 10_000  # characters in one formula or rule
 MAX_FORMULA_TEXT = 200_000  # characters in all of a study's formulas, and again in its rules
+MAX_FORMULA_NUMBERS = 50_000_000  # of all formulas: the steps of each, times its longest vector
 MAX_FORMULA_DEPTH = 40  # brackets, signs and powers inside each other
 
 MAX_CHOICES = 10_000  # of one parameter

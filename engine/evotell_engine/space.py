@@ -142,9 +142,8 @@ class Space:
 
     def check_numeric(self, name: str) -> None:
         """Refuse a parameter that a formula cannot compute with."""
-        for choice in getattr(self.parameters[name], "choices", ()):
-            if isinstance(choice, str):
-                raise InvalidArgument(f"{name!r} may be the text {shown(choice)}, not a number")
+        if (text := self._texts.get(name)) is not None:
+            raise InvalidArgument(f"{name!r} may be the text {shown(text)}, not a number")
 
     def numeric(self, name: str, rows: Floats) -> Floats:
         """A parameter's value in each row, as formulas see it: a choice as itself."""
@@ -170,6 +169,12 @@ class Space:
     @cached_property
     def _text(self) -> str:
         return json.dumps(self.to_json())
+
+    @cached_property
+    def _texts(self) -> dict[str, str]:
+        """The first choice that is text, of each parameter that has one."""
+        lists = ((name, getattr(item, "choices", ())) for name, item in self.parameters.items())
+        return {name: c for name, choices in lists for c in choices[::-1] if isinstance(c, str)}
 
     @cached_property
     def _typed(self) -> list[tuple[str, Parameter]]:

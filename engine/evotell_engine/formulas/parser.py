@@ -27,6 +27,11 @@ _FUNCTIONS = [*UNARY, *BINARY, *REDUCTIONS]
 _RELATIONS = ("<=", ">=", "==", "<", ">")
 _NUMBER = re.compile(r"([0-9]+(_[0-9]+)*\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
 _SYMBOL = re.compile(r"\*\*|[<>=!]=|[-+*/^(),<>\[\]]")
+_HINTS = {
+    "=": "; an equality is written ==",
+    **dict.fromkeys("&;", "; give each condition as a rule of its own"),
+    **dict.fromkeys("{}", "; write a name without braces"),
+}
 _BEFORE_BRACKET = re.compile(r"\s*\(")
 
 
@@ -160,7 +165,7 @@ def _tokens(text: str, names: Collection[str]) -> Iterator[_Token]:
         elif NAME_PATTERN.match(text, position, position + 1):
             token = _word(text, position, names)
         else:
-            hint = "; an equality is written ==" * (text[position] == "=")
+            hint = _HINTS.get(text[position], "; the operators are + - * / and **")
             raise InvalidArgument(
                 f"{text[position]!r} at character {position + 1} is unknown{hint}"
             )
@@ -184,20 +189,19 @@ def _word(text: str, position: int, names: Collection[str]) -> _Token:
         kind, others = ("function", _FUNCTIONS) if called else ("name", names)
         raise InvalidArgument(f"unknown {kind} {shown(pieces[0])}; {suggestion(pieces[0], others)}")
     *shorter, name = known
-    for start in shorter:
-        if _is_difference(name[len(start) + 1 :].split("-"), names):
-            raise InvalidArgument(
-                f"{name!r} is ambiguous: it is a name, and a difference; put spaces around a "
-                "minus, or rename one of them"
-            )
+    if shorter and _is_difference(name.split("-"), names):
+        raise InvalidArgument(
+            f"{name!r} is ambiguous: it could be one name or a subtraction. Put spaces around "
+            "the minus to subtract, or choose a name without a hyphen"
+        )
     return _Token("name", name, position)
 
 
 def _is_difference(pieces: list[str], names: Collection[str]) -> bool:
-    """Whether the pieces can be grouped into names and numbers."""
+    """Whether the pieces can be grouped into several names and numbers."""
     starts = [0]
     for end in range(1, len(pieces) + 1):
-        groups = ("-".join(pieces[start:end]) for start in starts)
+        groups = ("-".join(pieces[start:end]) for start in starts if end - start < len(pieces))
         if any(group in names or _NUMBER.fullmatch(group) for group in groups):
             starts.append(end)
     return starts[-1] == len(pieces)

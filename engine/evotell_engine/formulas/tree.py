@@ -59,14 +59,7 @@ UNARY: dict[str, Callable[..., Any]] = {
 }
 BINARY: dict[str, Callable[..., Any]] = {"pow": np.power, "atan2": np.arctan2, "hypot": np.hypot}
 # Of all the elements of all their arguments.
-REDUCTIONS: dict[str, Callable[[Floats], Any]] = {
-    "min": lambda values: values.min(axis=1),
-    "max": lambda values: values.max(axis=1),
-    "sum": lambda values: values.sum(axis=1),
-    "mean": lambda values: values.mean(axis=1),
-    "rms": lambda values: np.sqrt((values**2).mean(axis=1)),
-    "norm": lambda values: np.sqrt((values**2).sum(axis=1)),
-}
+REDUCTIONS = ("min", "max", "sum", "mean", "rms", "norm")
 
 
 def evaluate(node: Node, values: Mapping[str, Floats], count: int) -> Floats:
@@ -90,13 +83,24 @@ def evaluate(node: Node, values: Mapping[str, Floats], count: int) -> Floats:
                     value_of(first),
                 )
             case Call(function, arguments):
-                given = [value_of(argument) for argument in arguments]
+                given = map(value_of, arguments)
                 if function in REDUCTIONS:
-                    return np.asarray(REDUCTIONS[function](np.hstack(given)))[:, None]
+                    return _reduced(function, given)
                 return np.asarray((UNARY.get(function) or BINARY[function])(*given))
 
     with np.errstate(all="ignore"):
         return value_of(node)
+
+
+def _reduced(function: str, arguments: Iterator[Floats]) -> Floats:
+    """One argument at a time, so that many long vectors take no more memory than one."""
+    join = {"min": np.minimum, "max": np.maximum}.get(function, np.add)
+    squared, total, size = function in ("rms", "norm"), None, 0
+    for values in arguments:
+        part = join.reduce(values**2 if squared else values, axis=1, keepdims=True)
+        total, size = part if total is None else join(total, part), size + values.shape[1]
+    result = np.asarray(total) / (size if function in ("mean", "rms") else 1)
+    return np.asarray(np.sqrt(result) if squared else result)
 
 
 def children(node: Node) -> tuple[Node, ...]:

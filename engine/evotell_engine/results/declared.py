@@ -35,9 +35,12 @@ def checked_outputs(declared: Any, space: Space) -> dict[str, Output]:
             outputs[name] = _output(item).checked()
         width += outputs[name].width
         limits.check_limit(width, limits.MAX_TOLD_NUMBERS, "numbers in a trial's outputs")
+    used = 0
     for name, node in formulas_of(outputs, space).items():
         with _about(name):
             outputs[name] = _sized(outputs[name], _size_of(node, outputs, space))
+        used += _numbers_used(node, outputs)
+        limits.check_limit(used, limits.MAX_FORMULA_NUMBERS, "numbers used by the formulas")
     _check_whole(outputs)
     return outputs
 
@@ -90,6 +93,13 @@ def _size_of(node: tree.Node, outputs: Mapping[str, Output], space: Space) -> in
     if len(lengths) > 1:
         raise InvalidArgument(f"the formula joins vectors of {lengths[0]} and {lengths[1]} numbers")
     return lengths[0] if lengths else None
+
+
+def _numbers_used(node: tree.Node, outputs: Mapping[str, Output]) -> int:
+    """At most: as if each step worked on the formula's longest vector."""
+    nodes = list(tree.walk(node))
+    named = (item.name for item in nodes if isinstance(item, tree.Name) and item.name in outputs)
+    return len(nodes) * max((outputs[name].width for name in named), default=1)
 
 
 def _sized(output: Output, size: int | None) -> Output:

@@ -15,8 +15,8 @@ def linear_form(
 ) -> Floats | None:
     """A coefficient for each place and then the constant, or None if the formula is not linear."""
     form = np.zeros(len(places) + 1)
-    if fixed.keys() >= set(tree.names_in(node)):
-        values = {name: np.full((1, 1), value) for name, value in fixed.items()}
+    if fixed.keys() >= (names := set(tree.names_in(node))):
+        values = {name: np.full((1, 1), fixed[name]) for name in names}
         form[-1] = tree.evaluate(node, values, 1).item()
         return form
     if isinstance(node, tree.Name):
@@ -58,7 +58,8 @@ def eliminate(equalities: Floats, spans: Floats, preferences: Floats) -> dict[in
     rows, solved = equalities.copy(), dict[int, int]()
     for index, row in enumerate(rows):
         reach = np.abs(row[:-1]) * spans
-        row[:-1][reach <= _NEGLIGIBLE * (np.abs(equalities[index, :-1]) * spans).max()] = 0
+        largest = (np.abs(equalities[index, :-1]) * spans).max(initial=0)
+        row[:-1][reach <= _NEGLIGIBLE * largest] = 0
         if len(places := np.flatnonzero(row[:-1])):
             pivot = int(places[np.lexsort((reach[places], preferences[places]))[-1]])
             row /= row[pivot]

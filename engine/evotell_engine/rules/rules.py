@@ -16,6 +16,7 @@ from evotell_engine.rules.linear import eliminate, linear_form
 from evotell_engine.space import Space
 
 TOLERANCE = 1e-12  # of a rule's largest term
+_TERMS_AT_ONCE = 4_000_000  # of a rule, times points
 
 
 class Rule(NamedTuple):
@@ -24,11 +25,8 @@ class Rule(NamedTuple):
     text: str
     terms: tuple[tuple[float, tree.Node], ...]  # each with its sign
     relation: str  # "<=", "<" or "=="
+    names: frozenset[str]
     form: Floats | None  # if it is linear
-
-    @property
-    def names(self) -> set[str]:
-        return {name for _, node in self.terms for name in tree.names_in(node)}
 
 
 class Rules:
@@ -36,19 +34,21 @@ class Rules:
 
     most_listed = 4_000_000  # numbers in the rows of a discrete space that are tested at once
 
+    @np.errstate(all="ignore")
     def __init__(
         self, texts: Sequence[str], space: Space, digits: int = 0, also_named: Sequence[str] = ()
     ) -> None:
         self.space, self._rounding = space, 10.0 ** (1 - digits) if digits else 0.0
         parsed = [(text, *item) for text in texts for item in _parsed(text, space)]
-        used = {name for _, terms, _ in parsed for _, node in terms for name in tree.names_in(node)}
+        limits.check_limit(len(parsed), limits.MAX_COMPARISONS, "comparisons in the rules")
+        used = {name for _, terms, _ in parsed for name in _names_in(terms)}
         limits.check_limit(len(used), limits.MAX_RULE_PARAMETERS, "parameters in the rules")
         self.names = [name for name in space.names if name in used or name in also_named]
         self.columns = np.array([space.columns[name] for name in self.names], np.int64)
         self.places = {name: place for place, name in enumerate(self.names)}
         ranges = np.reshape([_range(space.parameters[name]) for name in self.names], (-1, 2))
-        self.lower, self.upper = ranges.T
-        self.items = [Rule(*item, self._form(*item)) for item in parsed]
+        self.lower, self.upper = ranges.T.astype(float)
+        self.items = [Rule(*item, _names_in(item[1]), self._form(*item)) for item in parsed]
         self.dependents = self._dependents()
         self._prepare_inequalities()
 
@@ -69,6 +69,9 @@ class Rules:
 
     @np.errstate(all="ignore")
     def keeps(self, rule: Rule, values: Floats) -> Bools:
+        if len(values) > (size := _TERMS_AT_ONCE // len(rule.terms)):
+            blocks = np.split(values, range(size, len(values), size))
+            return np.concatenate([self.keeps(rule, block) for block in blocks])
         terms = self._terms(rule, values)
         total, largest = terms.sum(axis=1), np.abs(terms).max(axis=1)
         slack = TOLERANCE * np.where(np.isfinite(largest), largest, 0)
@@ -128,7 +131,7 @@ class Rules:
             ).all():
                 if relation == "==":
                     raise InvalidArgument(
-                        f"the rule {shown(text)} is an equality, so it must be linear; compute one "
+                        f"the rule {shown(text)} is an equality, so it must be linear. Compute one "
                         "parameter from the others, or make it an output with `equals`"
                     )
                 return None
@@ -168,6 +171,10 @@ def _parsed(text: str, space: Space) -> Iterator[tuple[tuple[tuple[float, tree.N
             yield (*_terms_of(left, sign), *_terms_of(right, -sign)), relation.replace(">", "<")
     except InvalidArgument as error:
         raise InvalidArgument(f"the rule {shown(text)}: {error}") from None
+
+
+def _names_in(terms: Sequence[tuple[float, tree.Node]]) -> frozenset[str]:
+    return frozenset(name for _, node in terms for name in tree.names_in(node))
 
 
 def _terms_of(node: tree.Node, sign: float) -> Iterator[tuple[float, tree.Node]]:

@@ -10,7 +10,7 @@ from evotell_engine.checks import shown
 from evotell_engine.errors import InvalidArgument
 from evotell_engine.parameters import Categorical, Parameter, is_unordered
 from evotell_engine.rules.listing import lawful_points
-from evotell_engine.rules.rules import Rules
+from evotell_engine.rules.metered import MeteredRules
 from evotell_engine.search.coordinates import Coordinates
 from evotell_engine.search.domain import BoxDomain
 from evotell_engine.space import Space
@@ -19,6 +19,7 @@ _DIGITS = 14  # so that the centre of 0.02 and 0.12 is 0.07
 _SAMPLES, _REPAIRS = 4096, 12
 
 
+@np.errstate(all="ignore")
 def centre(space: Space, texts: Sequence[str], digits: int, given: Mapping[str, Any]) -> Floats:
     """A row like `Trial.x`. A categorical's centre is its first choice."""
     if given:
@@ -28,7 +29,7 @@ def centre(space: Space, texts: Sequence[str], digits: int, given: Mapping[str, 
         rest = Space({n: _fixed(item, values[n]) if n in given else item for n, item in items})
     else:
         rest = space
-    rules = Rules(texts, rest, digits) if texts else None
+    rules = MeteredRules(texts, rest, digits) if texts else None
     box = Coordinates(rest, 0, rules, digits or _DIGITS)
     middle = box.to_user((box.first / 2 + box.last / 2)[None])
     middle[0, list(map(is_unordered, rest.parameters.values()))] = 0
@@ -38,9 +39,20 @@ def centre(space: Space, texts: Sequence[str], digits: int, given: Mapping[str, 
     return np.asarray(space.points(rest.params(row))[0])
 
 
-def _nearest(box: Coordinates, rules: Rules, middle: Floats, given: Mapping[str, Any]) -> Floats:
+def _nearest(
+    box: Coordinates, rules: MeteredRules, middle: Floats, given: Mapping[str, Any]
+) -> Floats:
     domain, rng, space = BoxDomain(box), np.random.default_rng(0), box.space
-    rows = box.to_user(domain.lawful(box.from_user(middle, rng), mirror=False))
+
+    def repaired(points: Floats, share: float) -> Floats:
+        """Those that this share of the work does not reach stay as they are."""
+        points = points.copy()
+        with rules.within(share):
+            for point in points:
+                point[:] = domain.lawful(point[None], mirror=False)[0]
+        return box.to_user(points)
+
+    rows = repaired(box.from_user(middle, rng), 0.5)
     if not rules.hold(rows)[0]:
         samples = rng.uniform(
             box.lower, box.upper, (1 + 10**6 // (250 + len(space)), len(box.lower))
@@ -48,9 +60,10 @@ def _nearest(box: Coordinates, rules: Rules, middle: Floats, given: Mapping[str,
         rows = box.to_user(samples[:_SAMPLES])
         if not rules.hold(rows).any():
             discrete = (space.discrete | (space.lower == space.upper)).all()
-            listed = lawful_points(rules) if discrete else None
-            repaired = box.to_user(domain.lawful(samples[:_REPAIRS], mirror=False))
-            rows = repaired if listed is None else np.vstack([listed, repaired])
+            listed, rows = None, repaired(samples[:_REPAIRS], 1)
+            with rules.within(0.5):
+                listed = lawful_points(rules) if discrete else None
+            rows = rows if listed is None else np.vstack([listed, rows])
     if not (lawful := rules.hold(rows)).any():
         broken = shown(rules.broken_by(rows).text)
         others = " together with the other rules" * (len(rules.items) > 1)
