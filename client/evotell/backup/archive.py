@@ -66,7 +66,7 @@ class BackupReader:
                     pass
         except _DAMAGE as error:
             raise InvalidArgument(
-                f"the file is cut off, damaged or no backup, and nothing was restored ({error})"
+                f"the file is cut off, damaged or not a backup, so nothing was restored ({error})"
             ) from None
 
     def chunks(self, name: str) -> Iterator[bytes]:

@@ -19,10 +19,12 @@ class OutsideSpace(InvalidArgument):
 
 
 class Cells:
-    def __init__(self, space: Space, decimals: Decimals) -> None:
+    """Looking for what was meant is slow. `advise` is false where such rows are only left out."""
+
+    def __init__(self, space: Space, decimals: Decimals, *, advise: bool = True) -> None:
         self._parameters, self._decimals = space.parameters, decimals
         self._choices = {
-            name: Choices(parameter)
+            name: Choices(parameter, advise=advise)
             for name, parameter in self._parameters.items()
             if isinstance(parameter, Categorical)
         }
@@ -49,7 +51,8 @@ class Cells:
 class Choices:
     """Finds a choice by its text, or as a spreadsheet may have changed it: TRUE, or 7 for 007."""
 
-    def __init__(self, parameter: Categorical) -> None:
+    def __init__(self, parameter: Categorical, *, advise: bool = True) -> None:
+        self._advise = advise
         self._texts = [as_text(choice) for choice in parameter.choices]
         self._indices: dict[tuple[str, Value], set[int]] = {}
         for index, text in enumerate(self._texts):
@@ -65,7 +68,8 @@ class Choices:
                     either = f"{self._texts[first]!r} or {self._texts[second]!r}"
                     raise InvalidArgument(f"{shown(text)} may be the choice {either}")
         refusal = InvalidArgument if is_missing(text) else OutsideSpace
-        raise refusal(f"{shown(text)} is not a choice; {suggestion(text, self._texts)}")
+        advice = f"; {suggestion(text, self._texts)}" if self._advise else ""
+        raise refusal(f"{shown(text)} is not a choice{advice}")
 
 
 def _within(parameter: Parameter, number: float) -> float:

@@ -80,11 +80,14 @@ class Columns:
         return {title: index for index, (title, name) in named if title and name is None}
 
     def _name_of(self, title: str) -> str | None:
-        name = self._exact.get(folded(title)) or self._loose.get(squeezed(title)) or None
+        name = self._whole_name_of(title)
         if name is None and self._sizes and (element := _ELEMENT.fullmatch(title.strip())):
-            vector, index = self._name_of(element[1]) or "", int(element[2] or element[3])
+            vector, index = self._whole_name_of(element[1]) or "", int(element[2] or element[3])
             return f"{vector}[{index}]" if index < self._sizes.get(vector, 0) else None
         return name
+
+    def _whole_name_of(self, title: str) -> str | None:
+        return self._exact.get(folded(title)) or self._loose.get(squeezed(title)) or None
 
     def _goal(self) -> str:
         """What the column that the user names as the value is for."""

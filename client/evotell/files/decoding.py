@@ -7,6 +7,7 @@ import sys
 from collections.abc import Collection
 from pathlib import Path
 
+from evotell_engine.checks import shown
 from evotell_engine.errors import InvalidArgument
 
 log = logging.getLogger(__name__)
@@ -15,6 +16,7 @@ log = logging.getLogger(__name__)
 _MARKED = ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be", "utf-8")
 _BYTE_ORDER_MARK = "\ufeff"
 _CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1259), 874, 932, 936, 949, 950, 850)]
+_NOT_FOR_FILES = ("idna", "punycode", "unicode-escape", "raw-unicode-escape")
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
@@ -23,6 +25,8 @@ def read_bytes(path: Path) -> bytes:
         return path.read_bytes()
     except OSError as error:
         raise InvalidArgument(f"cannot read {path}: {error.strerror}") from None
+    except ValueError:
+        raise InvalidArgument(f"cannot read {shown(str(path))}: it is not a file's name") from None
 
 
 def decode(
@@ -82,13 +86,21 @@ def _code_page(data: bytes, expected: Collection[str]) -> str:
 
 
 def _decoded(data: bytes, source: object, encoding: str, option: str) -> str:
+    if not _is_for_files(encoding):
+        raise InvalidArgument(f"unknown encoding {shown(encoding)}: try one like cp1250")
     try:
-        return data.decode(codecs.lookup(encoding).name)
-    except LookupError:
-        raise InvalidArgument(f"unknown encoding {encoding!r}: try one like cp1250") from None
+        return data.decode(encoding)
     except UnicodeDecodeError as error:
         lines = data[: error.start].decode(encoding, "replace").split("\n")
         raise InvalidArgument(
             f"{source}, line {len(lines)}, column {len(lines[-1]) + 1}: this is not {encoding}; "
             f"save the file as UTF-8, or name its encoding with {option}"
         ) from None
+
+
+def _is_for_files(encoding: str) -> bool:
+    try:
+        name = codecs.lookup(encoding).name
+        return name not in _NOT_FOR_FILES and bool("a".encode(name))
+    except (LookupError, ValueError):
+        return False

@@ -37,13 +37,13 @@ def titles_of(line: str, separator: str) -> list[str]:
     """The cells of a header, which NumPy and many programs write as a comment."""
     if separator != SPACES:
         return cells_of(line, separator)
-    titles: list[str] = []
+    titles: list[list[str]] = []
     for word in cells_of(_COMMENT_MARK.sub("", line), SPACES):
         if titles and _UNIT.fullmatch(word):
-            titles[-1] += f" {word}"
+            titles[-1].append(word)
         else:
-            titles.append(word)
-    return titles
+            titles.append([word])
+    return [" ".join(words) for words in titles]
 
 
 def separator_below(header: str, titles: list[str], separator: str, row: str) -> str:
@@ -69,7 +69,10 @@ def rows(text: str, source: object, separator: str, skip: int) -> Iterator[tuple
             yield place, cells
             place = f"{source}, line {skip + reader.line_num + 1}"
     except csv.Error as error:
-        raise InvalidArgument(f"{place}: a quote is open or misplaced ({error})") from None
+        raise InvalidArgument(
+            f"{place}: a quote is open or misplaced ({error}). Put a quote at each end of the "
+            "cell, and write a quote inside it twice"
+        ) from None
 
 
 def is_comment(cell: str) -> bool:

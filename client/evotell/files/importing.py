@@ -45,7 +45,8 @@ def read_entries(data: bytes, source: object, definition: Definition, hints: Hin
     columns = Columns(definition, hints.value_column)
     entries, lines, left_out = [], [], Counter[str]()
     with _reading(data, source, definition, hints, columns) as (rows, decimals):
-        cells, outcomes = Cells(definition.space, decimals), Outcomes(definition.schema, decimals)
+        cells = Cells(definition.space, decimals, advise=not hints.skip_outside)
+        outcomes = Outcomes(definition.schema, decimals)
         for row in rows:
             try:
                 x = cells.point(row)
@@ -76,7 +77,7 @@ def _reading(
     try:
         yield rows, Decimals(hints.decimal, rows.custom, _numbers(rows, definition))
     except InvalidArgument:
-        # A cell is read in the light of the whole file, so a broken row is the first thing to mend.
+        # A cell is read in the light of the whole file, so a broken row is the first thing to fix.
         for _ in rows:
             pass
         raise

@@ -38,10 +38,8 @@ def read_vector(text: str) -> list[float]:
     inner = text.strip().replace('"', "")
     if inner[:1] + inner[-1:] in ("[]", "()"):
         inner = inner[1:-1].strip().removesuffix(",")
-    separator = r"\s*;\s*" if ";" in inner else r"\s*,\s*" if "," in inner else r"\s+"
-    return [
-        math.nan if word == "null" else read_number(word) for word in re.split(separator, inner)
-    ]
+    words = inner.split(";" if ";" in inner else "," if "," in inner else None) or [""]
+    return [math.nan if word.strip() == "null" else read_number(word) for word in words]
 
 
 def _why_not(word: str) -> str:

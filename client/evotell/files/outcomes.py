@@ -6,6 +6,8 @@ import re
 from array import array
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import cache, partial
+from itertools import islice
 from typing import NamedTuple
 
 from evotell.files import optuna_frame
@@ -21,7 +23,7 @@ from evotell_engine.spelling import nearest, suggestion
 log = logging.getLogger(__name__)
 
 _STATES = ("complete", "failed", "running", "waiting")
-_PRINTED_ARRAY = re.compile(r"\[[^,]*\.\d{8}[^,]*\]")
+_PRINTED_ARRAY = re.compile(r"\[(?=[^,]*\.\d{8})[^,]*\]")
 
 
 class Outcome(NamedTuple):
@@ -35,6 +37,7 @@ class Outcomes:
         self._schema, self._decimals, self._warned = schema, decimals, False
         self._required = set(schema.required)
         self._telling = {"value", *(schema.outputs if schema.named else ())}
+        self._resembles_result = cache(partial(nearest, known=self._telling, cutoff=0.75))
 
     def of(self, record: Record) -> Outcome | None:
         """None if the point has yet to be evaluated."""
@@ -60,13 +63,14 @@ class Outcomes:
     def _check_no_results(self, record: Record, filled: list[str]) -> None:
         """Results under another title must not pass for points that have yet to be evaluated."""
         wanted = (self._schema.required or ["value"])[0]
-        for title, index in () if filled else record.layout.unknown.items():
+        unknown = islice(record.layout.unknown.items(), 0 if filled else len(record.cells))
+        for title, index in unknown:
             cell = "".join(record.cells[index : index + 1]).strip().replace(",", ".")
-            if FINITE.fullmatch(cell) or nearest(title, self._telling, 0.75):
-                mend = "rename it" if self._schema.named else "name it with --value-column"
+            if FINITE.fullmatch(cell) or self._resembles_result(title):
+                fix = "rename it" if self._schema.named else "name it with --value-column"
                 raise InvalidArgument(
                     f"{record.place(title)}: there is no column {wanted!r}. If this one holds the "
-                    f"results, {mend}; if the rows are points to try, give --points"
+                    f"results, {fix}; if the rows are points to try, give --points"
                 )
 
     def _value_is_number(self, record: Record) -> bool:

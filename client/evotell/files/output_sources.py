@@ -7,12 +7,14 @@ from typing import Any
 
 import numpy as np
 
+from evotell.files import patterns
 from evotell.files.decoding import read_bytes
 from evotell.files.sections import Section
 from evotell.files.table_layout import Column
 from evotell.files.tables import read_table
 from evotell_engine.checks import shown
 from evotell_engine.errors import InvalidArgument
+from evotell_engine.limits import MAX_OUTPUTS, MAX_TOLD_NUMBERS, check_limit
 from evotell_engine.results.output import Output
 from evotell_engine.spelling import suggestion
 
@@ -35,7 +37,9 @@ class OutputSource:
 
 def declared_outputs(outputs: Section, folder: Path) -> dict[str, Output]:
     """The part that belongs to the study. Observations are read from files in `folder`."""
-    declared = {}
+    declared, width = {}, 0
+    with outputs.about(None):
+        check_limit(len(outputs.entries), MAX_OUTPUTS, "outputs")
     for name in outputs.entries:
         table = output_table(outputs, name)
         settings = {key: value for key, value in table.entries.items() if key in _OF_THE_STUDY}
@@ -46,6 +50,8 @@ def declared_outputs(outputs: Section, folder: Path) -> dict[str, Output]:
                 declared[name] = Output(**settings).checked()
             except InvalidArgument as error:
                 raise InvalidArgument(f"output {name!r}: {error}") from None
+            width += declared[name].width
+            check_limit(width, MAX_TOLD_NUMBERS, "numbers in a trial's outputs")
         output_source(table, declared[name])
     return declared
 
@@ -76,7 +82,11 @@ def output_source(table: Section, output: Output) -> OutputSource | None:
         raise table.error("take", f"unknown take {take!r}; {suggestion(take, TAKES)}")
     faults = (
         ("column", pattern and column is not None, "give a pattern or a column, not both"),
-        ("pattern", pattern and pattern.groups > 1, "only one group may capture; write (?:...)"),
+        (
+            "pattern",
+            pattern and pattern.groups > 1,
+            "only one group may capture; write the others as (?:...)",
+        ),
         (
             "take",
             "take" in given and not pattern and column is None,
@@ -85,7 +95,7 @@ def output_source(table: Section, output: Output) -> OutputSource | None:
         (
             "against",
             against is not None and (column is None or take != "all"),
-            "against needs a whole column",
+            "against needs a whole column: give column, and leave out take",
         ),
         (
             "against",
@@ -116,10 +126,8 @@ def output_source(table: Section, output: Output) -> OutputSource | None:
 
 def compiled_pattern(table: Section) -> re.Pattern[str] | None:
     pattern = table.get("pattern", str, "")
-    try:
-        return re.compile(pattern, re.MULTILINE) if pattern else None
-    except (re.error, OverflowError, RecursionError) as error:
-        raise table.error("pattern", f"this is no regular expression: {error}") from None
+    with table.about("pattern"):
+        return patterns.compiled(pattern) if pattern else None
 
 
 def _fit_has_positions(table: Section) -> bool:

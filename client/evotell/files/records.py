@@ -10,6 +10,7 @@ from evotell.files import delimited, optuna_frame
 from evotell.files.columns import WORDS, Columns
 from evotell.files.decimals import Custom
 from evotell.files.delimited import SEPARATORS, SPACES, cells_of, titles_of
+from evotell_engine.checks import shown
 from evotell_engine.errors import InvalidArgument
 from evotell_engine.table import as_text, unguarded
 
@@ -162,4 +163,8 @@ def _flattened(pairs: tuple[tuple[str, Any], ...]) -> Iterator[tuple[str, Any]]:
 
 
 def _cell(value: Any) -> str:
-    return json.dumps(value) if isinstance(value, list) else as_text(value)
+    if not isinstance(value, list | tuple):
+        return as_text(value)
+    # Only a flat list can be read. Anything deeper is ignored or refused, so its start will do.
+    flat = isinstance(value, list) and not any(isinstance(item, list | tuple) for item in value)
+    return json.dumps(value) if flat else shown(value)

@@ -22,8 +22,10 @@ _KINDS: dict[type, str] = {
 # Keys are found by walking the text, since tomllib keeps no positions.
 _TOKEN = re.compile(
     r"""#.*|(?s:\"\"\".*?\"\"\"|'''.*?''')"""
-    r"""|(?P<word>"(?:\\.|[^"\\\n])*"|'[^'\n]*'|[\w-]+)(?P<key>(?=[ \t]*[=.\]]))?"""
+    r"""|(?P<word>"(?:\\.|[^"\\\n])*"?|'[^'\n]*'|[\w-]+)(?=[ \t]*(?P<key>[=.\]]))?"""
 )
+_LONGEST_WORD = 1000
+_MOST_DOTS = 20
 _HINTS = {
     r"[\u2018\u2019\u201c\u201d\u201e]": "use straight quotes",
     r"\xa0": "the line has a no-break space; type a plain one",
@@ -46,7 +48,8 @@ class Section:
 
     @classmethod
     def parse(cls, text: str, source: object) -> "Section":
-        text = re.sub(r"\r+\n|\r", "\n", text)
+        text = re.sub(r"\r+\n?", lambda ends: "\n" * (1 if "\n" in ends[0] else len(ends[0])), text)
+        _check_keys(text, source)
         try:
             return cls(tomllib.loads(text), source, text)
         except (ValueError, RecursionError) as error:
@@ -57,7 +60,7 @@ class Section:
         entries = {}
         for key, value in self.entries.items():
             if key.lower() not in known:
-                raise self.error(key, f"unknown key {key!r}; {suggestion(key, known)}")
+                raise self.error(key, f"unknown key {shown(key)}; {suggestion(key, known)}")
             if key.lower() in entries:
                 raise self.error(key, f"{key.lower()!r} is given twice; remove one")
             entries[key.lower()] = value
@@ -97,8 +100,21 @@ def _place(text: str, path: tuple[str, ...]) -> str:
     for name in path:
         found = (key.start() for key in keys if key["word"].strip("\"'").lower() == name.lower())
         start = next(found, start)
-    if start is None:
-        return ""
+    return "" if start is None else _line_and_column(text, start)
+
+
+def _check_keys(text: str, source: object) -> None:
+    """tomllib takes quadratic time over a.b.c..., and reads numbers that Python cannot print."""
+    dots = 0
+    for token in _TOKEN.finditer(text):
+        word, dots = token["word"] or "", dots + 1 if token["key"] == "." else 0
+        is_text = word.startswith(("'", '"')) and token["key"] != "="
+        if dots > _MOST_DOTS or (len(word) > _LONGEST_WORD and not is_text):
+            place = _line_and_column(text, token.start())
+            raise InvalidArgument(f"{source}{place}: this key or number is too long")
+
+
+def _line_and_column(text: str, start: int) -> str:
     lines = text[:start].split("\n")
     return f", line {len(lines)}, column {len(lines[-1]) + 1}"
 
@@ -108,7 +124,7 @@ def _syntax_error(message: str, text: str, source: object) -> InvalidArgument:
     cause, _, where = message.partition(" (at ")
     place = re.match(r"line (\d+), column (\d+)", where)
     number, column = map(int, place.groups()) if place else (len(lines), len(lines[-1]) + 1)
-    line = lines[min(number, len(lines)) - 1]
+    line = lines[min(number, len(lines)) - 1][:_LONGEST_WORD]
     hint = next((f"; {hint}" for sign, hint in _HINTS.items() if re.search(sign, line)), "")
     return InvalidArgument(
         f"{source}, line {number}, column {column}: {cause[:1].lower()}{cause[1:]} "

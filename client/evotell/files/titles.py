@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Sequence
 
 _UNIT = re.compile(r"(?<=\S)(?:\s+\([^()]*\)|\s*\[[^\[\]]*\]|\s+/\s+\S+)$")
+_MOST_UNITS = 3  # after a title, as in "I (peak) [A]"
 
 
 def trimmed(title: str) -> str:
@@ -22,8 +23,12 @@ def squeezed(title: str) -> str:
 
 def matches(name: str, titles: Sequence[str]) -> list[int]:
     """The indices of the titles that come closest to being `name`. "I" finds "i" and "I (A)"."""
-    for form in trimmed, folded, squeezed:
-        if found := [index for index, title in enumerate(titles) if form(title) == form(name)]:
-            return found
-    bare = [_UNIT.sub("", title.strip()) for title in titles]
-    return matches(name, bare) if bare != list(titles) else []
+    for _ in range(1 + _MOST_UNITS):
+        for form in trimmed, folded, squeezed:
+            wanted = form(name)
+            if found := [index for index, title in enumerate(titles) if form(title) == wanted]:
+                return found
+        titles, longer = [_UNIT.sub("", title.strip()) for title in titles], list(titles)
+        if titles == longer:
+            break
+    return []

@@ -27,7 +27,9 @@ class Copy:
         source = Path(os.path.normpath(study_dir / name))
         _check_link(source)
         if not os.path.exists(source):  # noqa: PTH110 (Path.exists raises for a name too long)
-            raise InvalidArgument(f"there is no {str(source)!r}")
+            raise InvalidArgument(
+                f"there is no {str(source)!r:.1000}. A path starts at the study file's folder"
+            )
         below = source.is_relative_to(study_dir)
         return cls(source, source.relative_to(study_dir) if below else Path(source.name))
 
@@ -66,8 +68,9 @@ class Template:
         place = Copy.of(name, study_dir)
         data = read_bytes(place.source)
         encoding = wide_or_marked(data) or ("utf-8" if is_utf8(data) else usual_code_page())
+        wide = encoding.startswith(("utf-16", "utf-32"))  # which cannot write a stray byte back
         try:
-            text = data.decode(encoding, "surrogateescape")
+            text = data.decode(encoding, "strict" if wide else "surrogateescape")
         except UnicodeDecodeError:
             raise InvalidArgument(f"{name} is not text; list it under copy instead") from None
         return cls(place, text, encoding, stat.S_IMODE(place.source.stat().st_mode))
@@ -78,7 +81,13 @@ class Template:
         target.parent.mkdir(parents=True, exist_ok=True)
         remove_file(target)
         text = fill(self.text, values, bare=bare)
-        target.write_bytes(text.encode(self.encoding, "surrogateescape"))
+        try:
+            target.write_bytes(text.encode(self.encoding, "surrogateescape"))
+        except UnicodeEncodeError as error:
+            raise InvalidArgument(
+                f"the template {self.place.target} is in {self.encoding}, which cannot hold "
+                f"{text[error.start]!r}. Save it as UTF-8"
+            ) from None
         target.chmod(self.mode | stat.S_IWUSR)
 
 

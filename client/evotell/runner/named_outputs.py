@@ -20,6 +20,7 @@ from evotell.runner.curves import interpolate
 from evotell.runner.output_text import Hit, read_text, search
 from evotell.runner.results import TAIL_BYTES, captured_number, reading
 from evotell_engine.arrays import Floats
+from evotell_engine.checks import shown
 from evotell_engine.errors import InvalidArgument
 from evotell_engine.limits import MAX_TOLD_NUMBERS, check_limit
 from evotell_engine.names import NAME_PATTERN
@@ -71,10 +72,13 @@ class OutputReader:
     def _by_name(self, name: str, output: Output, path: Path, file: str) -> Found:
         members = self._members(path)
         if key := next((key for key in (name, name.casefold()) if key in members), None):
-            numbers = read_vector(json.dumps(members[key]))
+            numbers = _json_numbers(members[key], f"{file}, the JSON key {name!r}")
             return Found(np.array(numbers), lambda: f"{file}, the JSON key {name!r}")
         if not (hit := self._assignments(path).get(name.casefold())):
-            raise InvalidArgument(f"{file} has no line that starts with `{name} = NUMBER`")
+            raise InvalidArgument(
+                f"{file} has no line that starts with `{name} = NUMBER`. Print such a line, or "
+                "give the output a pattern or a column"
+            )
         text = hit.match[2].strip()
         try:
             first = text.split()[0].rstrip(",;")
@@ -98,6 +102,15 @@ def _json_members(path: Path) -> dict[str, Any]:
             if isinstance(members := json.loads(text), dict):
                 return {key.casefold(): value for key, value in members.items()} | members
     return {}
+
+
+def _json_numbers(value: Any, place: str) -> list[float]:
+    try:
+        return read_vector(json.dumps(value))
+    except (InvalidArgument, RecursionError):
+        raise InvalidArgument(
+            f"{place}: expected a number or a list of numbers, got {shown(value)}"
+        ) from None
 
 
 def _from_pattern(pattern: re.Pattern[str], take: str, path: Path, file: str) -> Found:
@@ -133,6 +146,7 @@ def _replaces(take: str, number: float, picked: float) -> bool:
     return beyond.get(take, False) or (take in beyond and math.isnan(number))
 
 
+@np.errstate(all="ignore")
 def _from_column(source: OutputSource, output: Output, path: Path, file: str) -> Found:
     assert source.column is not None
     check_limit(path.stat().st_size, MAX_TABLE_BYTES, f"bytes in the table {file}")

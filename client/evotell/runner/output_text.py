@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from evotell.files.decoding import is_utf8, usual_code_page, wide_or_marked
+from evotell.files.patterns import matches
 
 WINDOW = 2**24  # characters searched at once
 OVERLAP = 2**20  # and so the longest match that is sure to be found in a longer file
@@ -46,7 +47,7 @@ def search(path: Path, pattern: re.Pattern[str]) -> Iterator[Hit]:
     for piece, last in _pieces(path):
         text += piece if _MATCHES_ESCAPES.search(pattern.pattern) else _ESCAPE.sub("", piece)
         limit = len(text) + 1 if last else len(text) - OVERLAP
-        for match in pattern.finditer(text, start):
+        for match in matches(pattern, text, start):
             if match.start() >= limit:
                 break
             start = match.end()

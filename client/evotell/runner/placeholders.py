@@ -2,10 +2,12 @@
 
 import re
 from collections.abc import Collection, Iterable, Iterator, Mapping
+from functools import cache
 from typing import Any
 
 import numpy as np
 
+from evotell_engine.checks import shown
 from evotell_engine.errors import InvalidArgument
 from evotell_engine.names import NAME_PATTERN
 from evotell_engine.parameters import Categorical, Integer, Parameter
@@ -39,7 +41,10 @@ def fill(
             return format(value, match["how"]) if match["how"] else spelt(value, argument=argument)
         except (ValueError, TypeError, OverflowError):
             if _SURELY_A_FORMAT.fullmatch(match["how"]):
-                raise InvalidArgument(f"the format in {match[0]} does not fit {value!r}") from None
+                raise InvalidArgument(
+                    f"the format in {match[0]} does not fit {shown(value)}. Use d for a whole "
+                    "number, e, f or g for a real one, and s for text"
+                ) from None
             return match[0]
 
     return _PLACEHOLDER.sub(replacement, text)
@@ -69,6 +74,7 @@ class Spelling:
 
     def __init__(self, space: Space, texts: Iterable[str]) -> None:
         self._space, texts = space, list(texts)
+        self._widest = cache(self._find_widest)
         self._sample = dict.fromkeys(BUILT_IN, "") | {"job": 0} | space.params(space.lower)
         named = set[str]().union(*map(names_in, texts))
         self._unnamed = set(space.names) - named
@@ -110,15 +116,21 @@ class Spelling:
         name, width = match["name"], int(match["width"] or 0)
         if width <= 1:  # {x:1.3f} is a way to ask for no width
             return
-        samples = _extremes(self._space.parameters[name])
-        widest = max((fill(match[0], {name: v}, bare=[name]) for v in samples), key=len)
-        if len(widest) <= width:
+        if len(widest := self._widest(match[0], name)) <= width:
             return
-        text, fault = match.string, f"{match[0]} can be {widest!r}, which is wider than {width}"
-        neighbours = text[max(0, match.start() - 1) : match.start()] + text[match.end() :][:1]
+        text, fault = (
+            match.string,
+            f"{match[0]} can be {widest!r:.100}, which is wider than {width}",
+        )
+        start, end = match.span()
+        neighbours = text[max(0, start - 1) : start] + text[end : end + 1]
         if neighbours.strip(_SEPARATORS) and not re.fullmatch(r"0\d+d", match["how"]):
             raise InvalidArgument(f"{fault} and would shift the text beside it; widen the field")
         yield f"{fault}; if the program reads fixed columns, widen the field"
+
+    def _find_widest(self, placeholder: str, name: str) -> str:
+        samples = _extremes(self._space.parameters[name])
+        return max((fill(placeholder, {name: value}, bare=[name]) for value in samples), key=len)
 
 
 def _extremes(parameter: Parameter) -> list[Any]:

@@ -129,7 +129,10 @@ class Settings:
             raise run.error("stdin", f"list {self.stdin!r} under templates or copy too")
         for file in sorted(self.result_files):
             if any(Path(file) == template.place.target for template in self.templates):
-                raise run.error("result", f"{file} is a template; name a file of its own")
+                raise run.error(
+                    "result",
+                    f"{file} is a template; have the simulator write its result to another file",
+                )
 
 
 def _command(run: Section) -> list[str]:
@@ -182,7 +185,9 @@ def _output_sources(file: StudyFile) -> dict[str, OutputSource]:
 def _sources(run: Section, definition: Definition) -> list[Source]:
     if definition.outputs:
         if "result" in run.entries:
-            raise run.error("result", "each output says where it is found, so remove result")
+            raise run.error(
+                "result", "remove result: with [outputs], each output says where it is found"
+            )
         return []
     count = 1 + definition.constraints
     given = run.entries.get("result", {})
@@ -208,7 +213,9 @@ def _result_file(table: Section) -> str | None:
     file = re.sub(r"^\{trial_dir\}[/\\]", "", table.get("file", str, ""))
     if leaves_folder(fill(file, {"study_dir": os.sep})):
         raise table.error(
-            "file", "the file must be in the attempt's own folder, or another's could be read"
+            "file",
+            "the file must be in the attempt's own folder, so that no other result is read. "
+            'Give a path such as "out.txt", without ".." or a leading slash',
         )
     return file or None
 

@@ -27,7 +27,7 @@ TRUE = '[run]\ncommand = ["true"]\n'
         (TRUE + 'stdin = "deck"', "line 7, .*under templates or copy"),
         (TRUE + 'result = { file = "{study_dir}/out" }', "line 7, column 12: .*own folder"),
         (TRUE + 'result = { file = "../out" }', "line 7, column 12: .*own folder"),
-        (TRUE + "result = { pattern = '(' }", "line 7, column 12: .*no regular expression"),
+        (TRUE + "result = { pattern = '(' }", "line 7, column 12: .*not a valid regular"),
         (TRUE + "result = { pattern = '(a)(b)' }", "line 7, .*expected 1 groups"),
         (TRUE + 'result = { pattern = "\\S" }', "line 7, .*single quotes"),
     ],

@@ -1,0 +1,47 @@
+"""Templates and a simulator's output at the edges."""
+
+import math
+
+import pytest
+
+from evotell import Categorical, InvalidArgument, Output
+from evotell.files.output_sources import OutputSource
+from evotell.runner.inputs import Template
+from evotell.runner.named_outputs import OutputReader
+from evotell.runner.placeholders import Spelling
+from evotell_engine.space import Space
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+
+def read(tmp_path, text, **source):
+    (tmp_path / "out").write_text(text)
+    reader = OutputReader({"drag": OutputSource(**source)}, lambda _: (tmp_path / "out", "out"))
+    return reader.read("drag", Output()).numbers.tolist()
+
+
+def test_a_wide_template_that_is_cut_off(tmp_path):
+    (tmp_path / "input").write_bytes("{b}".encode("utf-16") + b"\x9f")
+    with pytest.raises(InvalidArgument, match="is not text"):
+        Template.of("input", tmp_path)
+
+
+def test_a_value_that_the_templates_encoding_cannot_hold(tmp_path):
+    (tmp_path / "input").write_bytes("Höhe {b}".encode("cp1252"))
+    with pytest.raises(InvalidArgument, match="cannot hold '\u94a2'"):
+        Template.of("input", tmp_path).write(tmp_path / "attempt", {"b": "\u94a2"})
+
+
+def test_many_placeholders_of_many_choices():
+    text = "{c:03d} " * 20_000
+    warnings = Spelling(Space({"c": Categorical(range(10_000))}), [text]).check_text(text)
+    assert "can be '1000'" in warnings[-1]
+
+
+def test_a_sum_that_overflows_gives_no_warning(tmp_path):
+    assert read(tmp_path, "drag\n1e308\n1e308\n", column="drag", take="sum") == [math.inf]
+
+
+def test_a_json_key_that_holds_no_number_is_named(tmp_path):
+    with pytest.raises(InvalidArgument, match="out, the JSON key 'drag': expected a number"):
+        read(tmp_path, '{"drag": {"a": 1}}')
