@@ -8,10 +8,14 @@ from typing import Any
 
 import numpy as np
 
+from evotell.analyses import Analyses
 from evotell.optimizer import Optimizer
-from evotell.status import Recommendation
+from evotell.sample import Sample
+from evotell.status import Recommendation, refuse_several_objectives
 from evotell.trial import Trial
+from evotell_engine.analysis.history import History
 from evotell_engine.arrays import Floats
+from evotell_engine.errors import InvalidArgument
 from evotell_engine.told.results import read_returned
 
 _MESSAGES = {
@@ -23,11 +27,23 @@ _MESSAGES = {
 
 
 @dataclass(frozen=True, eq=False)
-class Result:
-    """The best point that `minimize` found. If every evaluation failed, `x` and `fun` are NaN.
+class Result(Analyses):
+    """What `minimize` found.
 
-    With several objectives, `x` and `fun` have a row for each trial of the `front`. With none,
-    `fun` is NaN.
+    Attributes:
+        x: The best point, like `Trial.x`. It is NaN if every evaluation failed. With several
+            objectives, it has a row for each trial of the front.
+        fun: The best value. It is NaN if every evaluation failed, or if there is no objective. With
+            several objectives, it has a row for each trial of the front.
+        nfev: How many evaluations were made.
+        params: The best point by name.
+        constraints: Its constraints.
+        success: Whether it is feasible, and meets the target if there was one.
+        message: Why the search ended.
+        seed: The seed that repeats the search.
+        outputs: The best point's outputs by name.
+        front: With several objectives, the feasible trials that no other dominates.
+        recommendation: The parameters to use, which differ from the best point's if `noisy`.
     """
 
     x: Floats
@@ -35,12 +51,26 @@ class Result:
     nfev: int
     params: dict[str, Any]
     constraints: tuple[float, ...]
-    success: bool  # the point is feasible, and meets the target if there was one
+    success: bool
     message: str
-    seed: int | None  # repeats the run
+    seed: int | None
     outputs: dict[str, Any] = field(default_factory=dict)
     front: list[Trial] = field(default_factory=list, repr=False)
     recommendation: Recommendation | None = field(default=None, repr=False)
+
+    def _best(self) -> Trial | None:
+        if self.x.ndim > 1:
+            raise refuse_several_objectives()
+        return self._kept()[1]
+
+    def _history(self, around: Trial | None) -> History:
+        return self._kept()[0].history(around)
+
+    def _kept(self) -> tuple[Sample, Trial | None]:
+        kept: tuple[Sample, Trial | None] | None = vars(self).get("_trials")
+        if kept is None:
+            raise InvalidArgument("only a result that `minimize` returned has trials to analyse")
+        return kept
 
 
 def minimize(
@@ -63,13 +93,29 @@ def minimize(
     digits: int | None = None,
     patience: int | None = None,
 ) -> Result:
-    """Call `fn` at most `budget` times, and return the best point.
+    """Call a function at most `budget` times, in this process, and give the best point.
 
-    `fn` gets an array if the bounds are a list, and a dict if they are named; with `vectorized`,
-    an (n, D) array or a list of dicts. It returns the value, `(value, constraints)` if there are
-    any, or a mapping of `outputs`. NaN marks a failed evaluation. An exception ends the run, and
-    has the result so far as `.result`. `x0` is one or more points to try first. `callback` is
-    called after each batch, and stops the run by returning True.
+    Args:
+        fn: The simulator. It gets a dict if the bounds are named, and else an array. It returns the
+            value, `(value, constraints)`, or a mapping of outputs. NaN marks a failed evaluation.
+            An exception ends the search, and has the result so far as `.result`.
+        bounds: The parameters: a dict from each name to its bounds or its kind, or a list of those.
+        budget: The number of evaluations that may be used, failed ones included.
+        algorithm: A name from `algorithms()`.
+        options: The algorithm's options.
+        seed: Makes the search repeatable. By default one is drawn at random.
+        maximize: Whether higher values are better.
+        target: Finish as soon as a feasible trial has a value at least this good.
+        constraints: How many constraints come with each value. Each must be at most 0.
+        noisy: Whether the same point can give different results.
+        x0: One or more points to try first.
+        vectorized: Call `fn` with a batch: a list of dicts, or an (n, D) array.
+        callback: It is called with the `Optimizer` after each batch, and stops the search by
+            returning true.
+        outputs: A dict from each output's name to an `Output`, or to "minimize" or "maximize".
+        rules: Conditions on the parameters that every trial meets.
+        digits: Round the real parameters to this many significant digits.
+        patience: Finish after this many results in a row without an improvement.
     """
     optimizer = Optimizer(
         bounds,
@@ -131,6 +177,13 @@ def _one_by_one(optimizer: Optimizer, fn: Callable[[Any], Any], points: Floats) 
 
 
 def _result(optimizer: Optimizer, interruption: str) -> Result:
+    result, standings = _summary(optimizer, interruption), optimizer._standings
+    # Not a field, which `dataclasses.asdict` would copy into users' records.
+    vars(result)["_trials"] = standings.sample, standings.best()
+    return result
+
+
+def _summary(optimizer: Optimizer, interruption: str) -> Result:
     definition, nfev, seed = optimizer.definition, optimizer.evaluations, optimizer.seed
     message = _MESSAGES[optimizer.reason] if optimizer.reason else interruption
     if (count := len(definition.schema.objectives)) > 1:

@@ -6,9 +6,11 @@ from typing import Any, Literal
 
 import numpy as np
 
+from evotell.analyses import Analyses
 from evotell.standings import Batch, Standings
 from evotell.status import Recommendation, refuse_several_objectives
 from evotell.trial import Origin, Trial
+from evotell_engine.analysis.history import History
 from evotell_engine.arrays import Floats
 from evotell_engine.definition import Definition
 from evotell_engine.errors import InvalidArgument
@@ -20,14 +22,34 @@ from evotell_engine.told.additions import read_additions
 from evotell_engine.told.results import read_results
 
 
-class Optimizer:
+class Optimizer(Analyses):
     """An optimizer that needs no service and stores nothing.
 
     The arguments are those of `Client.create_study`, and the same seed gives the same points.
 
-        optimizer = Optimizer([(-5, 5)] * 10, budget=5000)
-        while not optimizer.finished:
-            optimizer.tell([simulate(x) for x in optimizer.ask()])
+    ```python
+    optimizer = Optimizer([(-5, 5)] * 10, budget=5000)
+    while not optimizer.finished:
+        optimizer.tell([simulate(x) for x in optimizer.ask()])
+    ```
+
+    Args:
+        bounds: The parameters: a dict from each name to its bounds or its kind, or a list of those.
+        budget: The number of evaluations that may be used, failed ones included.
+        algorithm: A name from `algorithms()`.
+        options: The algorithm's options.
+        seed: Makes the search repeatable. By default one is drawn at random.
+        maximize: Whether higher values are better.
+        target: Finish as soon as a feasible trial has a value at least this good.
+        constraints: How many constraints come with each value. Each must be at most 0.
+        noisy: Whether the same point can give different results.
+        outputs: A dict from each output's name to an `Output`, or to "minimize" or "maximize".
+        rules: Conditions on the parameters that every trial meets.
+        digits: Round the real parameters to this many significant digits.
+        patience: Finish after this many results in a row without an improvement.
+
+    Attributes:
+        definition: Its parameters, algorithm, seed and so on.
     """
 
     def __init__(
@@ -78,6 +100,7 @@ class Optimizer:
 
     @property
     def budget(self) -> int:
+        """The number of evaluations that may be used."""
         return self._search.budget
 
     @property
@@ -87,6 +110,7 @@ class Optimizer:
 
     @property
     def finished(self) -> bool:
+        """Whether `ask` has no more points to give."""
         return self.reason is not None
 
     @property
@@ -102,7 +126,7 @@ class Optimizer:
         return "exhausted" if idle and self._search.exhausted else None
 
     def ask(self) -> Floats:
-        """The next batch as rows like `Trial.x`; empty when finished.
+        """Give the next batch of points, as rows like `Trial.x`. It is empty when finished.
 
         Asking again before `tell` gives the same batch.
         """
@@ -113,11 +137,13 @@ class Optimizer:
         return self._asked.points.copy() if self._asked else self.ask()
 
     def tell(self, values: Any, *, constraints: Any = None) -> None:
-        """Give a value for each row of the batch, and NaN for a failed evaluation.
+        """Record the results of the batch that `ask` gave.
 
-        `constraints` has one row for each value. With named outputs, give a mapping for each row,
-        or a mapping of columns. The values may stop early at one that meets the target; the rest
-        of the batch is then dropped.
+        Args:
+            values: A value for each point, and NaN for a failed evaluation. With named outputs, a
+                mapping for each point, or a mapping of columns. They may stop early at one that
+                meets the target. The rest of the batch is then dropped.
+            constraints: A row of constraints for each value, if there are any.
         """
         if self._asked is None:
             raise InvalidArgument("no batch is waiting for values; call ask() before each tell()")
@@ -136,7 +162,21 @@ class Optimizer:
         constraints: Any = None,
         skip_outside: bool = False,
     ) -> int:
-        """As `Study.add`: points to try first or, with `values`, earlier results."""
+        """Add points to try first, or earlier results.
+
+        Args:
+            points: One point or several. A point is a dict like `Trial.params` or a row like
+                `Trial.x`. A DataFrame is read by the names of its columns.
+            values: The points' earlier results, as `tell` takes them. They use no budget, and NaN
+                is an earlier failure. Without them, the points are tried first. A point that is
+                already known is then passed over, unless the study is noisy.
+            constraints: A row of constraints for each value, if the study has any.
+            skip_outside: Leave out the points that lie beyond the bounds or break a rule. By
+                default such a point is refused, and then none is added.
+
+        Returns:
+            How many points were left out.
+        """
         points, rows, _, outside = read_additions(
             self.definition, points, values, constraints, skip_outside=skip_outside
         )
@@ -147,36 +187,50 @@ class Optimizer:
         return outside
 
     def extend(self, budget: int) -> None:
-        """Raise the budget to this new total. It also revives a run that has stalled."""
+        """Raise the budget. This also revives a search that has stalled.
+
+        Args:
+            budget: The new total, not the increase.
+        """
         self._search.extend(budget)
         self._standings.restore_patience()
 
     def best(self) -> Trial | None:
-        """The best trial so far. It is feasible if any was; see `Trial.feasible`."""
+        """Give the best trial so far, or None. It is feasible if any trial is."""
         if len(self._schema.objectives) > 1:
             raise refuse_several_objectives()
         return self._standings.best()
 
     def front(self) -> list[Trial]:
-        """With several objectives, the feasible trials that no other dominates."""
+        """With several objectives, give the feasible trials that no other dominates."""
         if len(self._schema.objectives) < 2:
             raise InvalidArgument("only several objectives make a front: use best()")
         return self._standings.front()
 
     def recommend(self) -> Recommendation | None:
-        """The parameters to use: if `noisy`, the estimated optimum, and else the best trial's."""
+        """Give the parameters to use: the best trial's or, if `noisy`, the estimated optimum."""
         best = self.best()
         if best and self.definition.noisy and (x := self._search.recommendation()) is not None:
             return Recommendation(self.params(x), x, estimated=True)
         return Recommendation(best.params, best.x) if best else None
 
     def params(self, x: Floats) -> dict[str, Any]:
-        """One row of a batch by name, with integers as ints and choices as themselves."""
+        """Give a point by name, with integers as ints and choices as themselves.
+
+        Args:
+            x: One row of a batch.
+        """
         return self.definition.space.params(x)
 
     def trace(self) -> dict[str, list[float]]:
-        """The algorithm's adaptive quantities over the run, as columns beside "evaluations"."""
+        """Give the quantities that the algorithm adapts, as columns beside "evaluations"."""
         return self._search.trace()
+
+    def _best(self) -> Trial | None:
+        return self.best()
+
+    def _history(self, around: Trial | None) -> History:
+        return self._standings.sample.history(around)
 
     def _judge(self, points: Floats, rows: Floats) -> Results:
         return Results.of(self._schema, self._schema.computed(points[: len(rows)], rows))

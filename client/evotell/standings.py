@@ -1,10 +1,11 @@
-"""What an `Optimizer` keeps of its results: the best, the front, and which points are known."""
+"""What an `Optimizer` keeps of its results: the best, the front, a sample and the known points."""
 
 import sys
 from typing import NamedTuple
 
 import numpy as np
 
+from evotell.sample import Sample
 from evotell.trial import Origin, Trial, finished_trial
 from evotell_engine.arrays import Bools, Floats, Ints
 from evotell_engine.definition import Definition
@@ -35,6 +36,7 @@ class Standings:
     def __init__(self, definition: Definition) -> None:
         self._definition, self._schema = definition, definition.schema
         self.patience_left = definition.patience or sys.maxsize
+        self.sample = Sample(definition)
         self._rank: Rank | None = None
         self._best: _Entry | None = None
         # The front, and feasible results that have not been compared with it yet.
@@ -59,6 +61,7 @@ class Standings:
             for row in range(len(results.rows)):
                 one = slice(row, row + 1)
                 self._count(batch.take(one), Results.of(self._schema, results.rows[one]))
+        self.sample.add(batch.serials, batch.points, results.rows, self._rank and self._rank.serial)
         failed = results.failed
         self._unhashed.append(batch.points[~failed] if failed.any() else batch.points)
         self._numbers_unhashed += batch.points.size

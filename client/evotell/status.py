@@ -11,57 +11,99 @@ from evotell_engine.results.margins import Margin
 
 
 class Extreme(NamedTuple):
-    """How far the front reaches in one objective."""
+    """How far the front reaches in one objective.
+
+    Attributes:
+        objective: The output's name, or "misfit".
+        best: Its best value on the front.
+        worst: Its worst value on the front.
+        trial_id: The id of a trial with the best value.
+    """
 
     objective: str
     best: float
     worst: float
-    trial_id: str  # of a trial with the best value
+    trial_id: str
 
 
 class Front(NamedTuple):
-    """The front in brief. `Study.front` has its trials."""
+    """The front in brief. `Study.front` has its trials.
+
+    Attributes:
+        size: How many trials are on it.
+        extremes: How far it reaches in each objective.
+        least_violation: While it is empty, the trial that comes closest to being feasible.
+    """
 
     size: int
     extremes: tuple[Extreme, ...]
-    least_violation: Trial | None  # while it is empty, the trial that comes closest
+    least_violation: Trial | None
 
 
 @dataclass(frozen=True, eq=False)
 class Recommendation:
-    """The parameters to use."""
+    """The parameters to use.
+
+    Attributes:
+        params: The point by name.
+        x: The same point, like `Trial.x`.
+        estimated: Whether it is the algorithm's estimate of a noisy study's optimum. Otherwise it
+            is the best trial's point.
+    """
 
     params: dict[str, Any]
     x: Floats = field(repr=False)
-    estimated: bool = False  # by the algorithm, for a noisy study; otherwise the best trial's
+    estimated: bool = False
 
 
 @dataclass(frozen=True)
 class Status:
-    """A study as it stood when it was read. Its trials come without their long vectors."""
+    """A study at the time when it was read. Its trials come without their long vectors.
 
-    # "unreadable" is for a listed study that a later release stored.
+    Attributes:
+        state: "active", "paused", "finished" or "failed". A listed study that a later release
+            stored is "unreadable".
+        reason: Why it is finished ("budget", "target", "exhausted" or "stalled"), or else the
+            error.
+        budget: The number of evaluations that it may use.
+        evaluations: How many of those are used, failed ones included.
+        failed: How many evaluations failed.
+        running: How many trials are being evaluated.
+        waiting: How many trials are ready to be asked.
+        imported: How many earlier results were added. They use no budget.
+        best: The best trial. None while no trial is complete, and with several objectives.
+        created: When the study was created.
+        last_result: When the latest result came.
+        adaptation: The quantities that the algorithm adapts, as it last reported them.
+        margins: The best trial's margin to each limit.
+        front: With several objectives, the front in brief.
+        recommendation: The parameters to use.
+        warning: What you should know, such as that results were lost with a damaged file.
+        message: The same status as the protocol's message.
+    """
+
     state: Literal["active", "paused", "finished", "failed", "unreadable"]
-    # Why it is finished ("budget", "target", "exhausted" or "stalled"), or else the error.
+
     reason: str
     budget: int
-    evaluations: int  # the budget used, failed trials included
+    evaluations: int
     failed: int
     running: int
     waiting: int
-    imported: int  # earlier results, which use no budget
+    imported: int
     best: Trial | None
     created: datetime | None = field(repr=False)
     last_result: datetime | None = field(repr=False)
-    adaptation: dict[str, float] = field(repr=False)  # as the algorithm last reported
-    margins: tuple[Margin, ...] = field(default=(), repr=False)  # of the best, to each limit
-    front: Front | None = field(default=None, repr=False)  # with several objectives
+    adaptation: dict[str, float] = field(repr=False)
+    margins: tuple[Margin, ...] = field(default=(), repr=False)
+    front: Front | None = field(default=None, repr=False)
     recommendation: Recommendation | None = field(default=None, repr=False, compare=False)
-    warning: str = field(default="", repr=False)  # such as of results lost with a damaged file
-    message: Any = field(default=None, repr=False, compare=False)  # as the protocol has it
+    warning: str = field(default="", repr=False)
+    message: Any = field(default=None, repr=False, compare=False)
 
     @property
     def error(self) -> str:
+        """The algorithm's error if the study has failed, and otherwise empty."""
         return self.reason if self.state == "failed" else ""
 
 

@@ -2,8 +2,10 @@
 
 from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import islice
 from typing import TYPE_CHECKING, Any
 
+from evotell.analyses import Analyses
 from evotell.dataframe import to_dataframe
 from evotell.rpc import encoding
 from evotell.rpc.encoding import Trials
@@ -25,9 +27,16 @@ if TYPE_CHECKING:
 
     import pandas
 
+    from evotell_engine.analysis.history import History
 
-class Study:
-    """Made by `Client`. Safe to share between threads."""
+
+class Study(Analyses):
+    """A study at a service. `Client` makes it, and threads may share it.
+
+    Attributes:
+        name: The study's name.
+        uid: What tells this study from an earlier or later one of the same name.
+    """
 
     def __init__(
         self, message: pb.Study, transport: Transport, leases: LeaseKeeper, evaluator: str
@@ -43,7 +52,7 @@ class Study:
 
     @property
     def definition(self) -> Definition:
-        """Its space, algorithm, seed and so on. For the current budget, see `status`."""
+        """Its parameters, algorithm, seed and so on. For the current budget, see `status`."""
         return self._trials.definition
 
     @property
@@ -54,22 +63,38 @@ class Study:
     def ask(
         self, count: int = 1, *, timeout: float | None = None, lease: float | None = None
     ) -> list[Trial]:
-        """Take 1 to `count` trials, waiting if none is ready. Empty only once it is finished.
+        """Take trials to evaluate, and wait if none is ready.
 
-        The client renews their leases for as long as it is open. With `lease` they are instead
-        fixed at that many seconds and outlive the client, so that another process can tell.
-        Raises `TimeoutError` if no trial was ready within `timeout` seconds.
+        Args:
+            count: The most trials to take. You get those that are ready, which may be fewer.
+            timeout: The most seconds to wait. By default there is no limit.
+            lease: Reserve the trials for this many seconds, even if the client closes, so that
+                another process can tell. By default the client renews their leases while it is
+                open.
+
+        Returns:
+            From 1 to `count` trials. The list is empty only when the study is finished.
+
+        Raises:
+            TimeoutError: No trial was ready in time.
         """
         return self._trials.ask(count, timeout=timeout, lease=lease)
 
     def tell(self, trials: Trials, values: Any, *, constraints: Any = None) -> list[str]:
-        """Record a value for one trial or id, or for each of several. NaN fails a trial.
+        """Record the results of trials.
 
-        With named outputs, a result is a mapping. Several are a sequence of mappings, or a mapping
-        or DataFrame of columns. A Series or DataFrame whose index has the ids is read by those.
+        If some results are refused, the others are still recorded. The error then has every outcome
+        as `.outcomes`.
 
-        Returns each one's outcome: "recorded", "duplicate" or "superseded". If some are refused,
-        the others are recorded all the same, and the error has every outcome as `.outcomes`.
+        Args:
+            trials: One trial or id, or a list of them.
+            values: A value for each trial. NaN fails a trial. With named outputs, a result is a
+                mapping, and several are a list of mappings, or a mapping or DataFrame of columns. A
+                Series or DataFrame whose index has the ids is read by those.
+            constraints: A row of constraints for each value, if the study has any.
+
+        Returns:
+            Each trial's outcome: "recorded", "duplicate" or "superseded".
         """
         leases = self._trials.leases_of(trials)
         results, refused = encoding.told_results(
@@ -87,23 +112,44 @@ class Study:
             raise refusal from None
 
     def fail(self, trial: Trials, reason: object = "", *, retry: bool = False) -> list[str]:
-        """Record that a point cannot be evaluated or, with `retry`, that this attempt failed."""
+        """Record that a trial could not be evaluated.
+
+        Args:
+            trial: One trial or id, or a list of them.
+            reason: A text or an exception, which the history keeps.
+            retry: Only this attempt failed, so hand the trial out again. It gets three attempts.
+
+        Returns:
+            Each trial's outcome, as from `tell`, or "requeued".
+        """
         leases = self._trials.leases_of(trial)
         return self._trials.tell(
             [encoding.failure_result(lease, reason, retry) for lease in leases]
         )
 
     def release(self, trials: Trials | None = None) -> int:
-        """Give trials back for others to take; without any, every evaluator's. Says how many."""
+        """Give running trials back, for other evaluators to take.
+
+        Args:
+            trials: One trial or id, or a list of them. By default the trials of every evaluator.
+
+        Returns:
+            How many were given back.
+        """
         if trials is not None:
             return self._trials.release(trials)
         request = pb.ReleaseLeasesRequest(**self._about, all=True)
         return int(self._transport.write("ReleaseLeases", request).released)
 
     def retry(self, trials: Trials | None = None) -> int:
-        """Evaluate failed trials again, and give their budget back. Says how many.
+        """Evaluate failed trials again, and give their budget back.
 
-        Without any, that is all but the withdrawn and the imported ones.
+        Args:
+            trials: One trial or id, or a list of them. By default every failed trial that was
+                neither withdrawn nor imported.
+
+        Returns:
+            How many will be evaluated again.
         """
         if trials is not None:
             return self._trials.retry(self._ids(trials))
@@ -111,9 +157,17 @@ class Study:
         return int(self._transport.write("RetryTrials", request).retried)
 
     def withdraw(self, trials: Trials, reason: object = "") -> int:
-        """Turn wrong results into failures, which stay charged. Says how many.
+        """Turn wrong results into failures. Their budget does not come back.
 
-        The best and the front forget them, and the search starts again from the other results.
+        The best trial and the front forget them, and the search starts again from the other
+        results.
+
+        Args:
+            trials: One trial or id, or a list of them.
+            reason: Why the results are wrong. The history keeps it.
+
+        Returns:
+            How many results were withdrawn.
         """
         return self._trials.withdraw(self._ids(trials), encoding.text(reason))
 
@@ -130,20 +184,28 @@ class Study:
         callback: "Callable[[Study, Trial], object] | None" = None,
         check_outages: bool = True,
     ) -> Any:
-        """Ask, evaluate and tell until the study is finished. Returns `best()`, or `front()`.
+        """Ask, evaluate and tell until the study is finished.
 
-        `fn` gets an array if the bounds were a list, and a dict if they were named; with
-        `vectorized`, an (n, D) array or a list of dicts. It returns the value, `(value,
-        constraints)` if there are any, or a mapping of outputs. An exception fails its trial, and
-        is raised here if the first several trials all fail. With `check_outages`, it is also
-        raised if after many failures a point that worked fails too; those trials are given back.
+        If `n_trials`, `timeout` or `callback` stops this evaluator first, the study stays open.
 
-        This evaluator stops after `n_trials`, after `timeout` seconds, or when `callback(study,
-        trial)` returns true for a finished trial. The study then stays open.
+        Args:
+            fn: The simulator. It gets a dict if the bounds were named, and else an array. It
+                returns the value, `(value, constraints)`, or a mapping of outputs. An exception
+                fails its trial, and is raised here if the first several trials all fail.
+            jobs: How many evaluations run at once. One, the default, runs in this process, and more
+                run in child processes. With an `executor`, the default is its number of workers.
+            vectorized: Call `fn` with a batch: a list of dicts, or an (n, D) array.
+            executor: A `concurrent.futures.Executor` that runs the evaluations, such as Dask's.
+            progress: Whether to show a progress bar. By default a terminal gets one.
+            n_trials: Take no more trials than this.
+            timeout: Take no trial after this many seconds.
+            callback: It is called as `callback(study, trial)` for each finished trial, and stops
+                this evaluator by returning true.
+            check_outages: After many failures, evaluate a point that worked before. If that fails
+                too, give the failed trials back and raise the exception.
 
-        One job, the default, runs in this process, and more run in child processes. With an
-        `executor`, `jobs` is how many evaluations are submitted at once, by default as many as it
-        has workers. `progress` shows a bar, by default on a terminal.
+        Returns:
+            `best()`, or `front()` if the study has several objectives.
         """
         from evotell.evaluation.allowance import Allowance
         from evotell.evaluation.loop import LoopOptions
@@ -160,50 +222,67 @@ class Study:
         return self.front() if len(self.definition.schema.objectives) > 1 else self.best()
 
     def best(self) -> Trial | None:
-        """The best trial so far. It is feasible if any was; see `Trial.feasible`."""
+        """Give the best trial so far, or None. It is feasible if any trial is."""
         status = self._status_with_best()
         whole = not (status.best and status.message.best.vectors_omitted)
         return status.best if whole else self.trial(status.message.best.id)
 
     def front(self, *, vectors: bool = True) -> list[Trial]:
-        """With several objectives, the feasible trials that no other dominates.
+        """With several objectives, give the feasible trials that no other dominates.
 
-        The best in the first objective comes first. `vectors` is as for `trials`.
+        The best in the first objective comes first.
+
+        Args:
+            vectors: Whether to include long vectors. They are long if a study's vector outputs have
+                over 256 numbers together.
         """
         request = pb.ListFrontRequest(**self._about, with_vectors=vectors)
         return list(self._listed("ListFront", request))
 
     def recommend(self) -> Recommendation | None:
-        """The parameters to use: if `noisy`, the estimated optimum, and else the best trial's."""
+        """Give the parameters to use: the best trial's or, if `noisy`, the estimated optimum."""
         return self._status_with_best().recommendation
 
     def status(self) -> Status:
+        """Give the study's state, its counts and its best trial."""
         return self._trials.status()
 
     def trial(self, trial_id: str) -> Trial:
+        """Give one trial, with all its outputs.
+
+        Args:
+            trial_id: The trial's id.
+
+        Raises:
+            NotFound: The study has no such trial.
+        """
         (trial_id,) = self._ids([trial_id])
         return self._trials.trial(trial_id)
 
     def trials(self, *, vectors: bool = True) -> Iterator[Trial]:
-        """Every trial that was handed out or has a result, oldest first, read page by page.
+        """Give every trial that was handed out or has a result, oldest first.
 
-        Without `vectors`, long vector outputs are left out.
+        They are read page by page, so a long history needs little memory.
+
+        Args:
+            vectors: Whether to include long vectors. They are long if a study's vector outputs have
+                over 256 numbers together.
         """
         request = pb.ListTrialsRequest(**self._about, protocol=PROTOCOL, with_vectors=vectors)
         return self._listed("ListTrials", request)
 
     def to_dataframe(self) -> "pandas.DataFrame":
-        """`trials` as a table with the columns of `evotell export`. Needs pandas."""
+        """Give `trials` as a table with the columns of `evotell export`. It needs pandas."""
         return to_dataframe(self.trials(), self.definition)
 
     def overview(self) -> pb.GetOverviewResponse:
-        """What the dashboard shows, as the protocol's message. It is quick at any length."""
+        """Give what the dashboard shows, as the protocol's message. It is quick at any length."""
         request = pb.GetOverviewRequest(**self._about, protocol=PROTOCOL)
         reply: pb.GetOverviewResponse = self._transport.call("GetOverview", request)
         return reply
 
     def trace(self) -> dict[str, list[float]]:
-        """The algorithm's adaptive quantities over the run, as columns beside "evaluations"."""
+        """Give the quantities that the algorithm adapts, as columns beside "evaluations"."""
         reply = self._transport.call("GetAdaptation", pb.GetAdaptationRequest(**self._about))
         return {series.name: list(series.values) for series in reply.series}
 
@@ -216,13 +295,21 @@ class Study:
         reasons: Any = None,
         skip_outside: bool = False,
     ) -> int:
-        """Add points to try first or, with `values` or outputs, earlier results at no cost.
+        """Add points to try first, or earlier results.
 
-        A point is a dict like `Trial.params` or a row like `Trial.x`; a DataFrame is read by its
-        columns' names. A value of NaN is an earlier failure, which `reasons` may explain. Unless
-        the study is noisy, a point to try that it knows is passed over. If any point is refused,
-        none is added. `skip_outside` leaves out those beyond the bounds or rules instead, and the
-        call returns how many.
+        Args:
+            points: One point or several. A point is a dict like `Trial.params` or a row like
+                `Trial.x`. A DataFrame is read by the names of its columns.
+            values: The points' earlier results, as `tell` takes them. They use no budget, and NaN
+                is an earlier failure. Without them, the points are tried first. A point that is
+                already known is then passed over, unless the study is noisy.
+            constraints: A row of constraints for each value, if the study has any.
+            reasons: A text for each value, which says why an earlier failure failed.
+            skip_outside: Leave out the points that lie beyond the bounds or break a rule. By
+                default such a point is refused, and then none is added.
+
+        Returns:
+            How many points were left out.
         """
         definition = self.definition
         added = read_additions(
@@ -234,7 +321,11 @@ class Study:
         return added.outside
 
     def extend(self, budget: int) -> None:
-        """Raise the budget to this new total. It also revives a study that has stalled."""
+        """Raise the budget. This also revives a study that has stalled.
+
+        Args:
+            budget: The new total, not the increase.
+        """
         total = whole_number(budget, "budget", 1, MAX_BUDGET)
         self._transport.write("ExtendStudy", pb.ExtendStudyRequest(**self._about, budget=total))
 
@@ -249,6 +340,20 @@ class Study:
     def delete(self) -> None:
         """Delete the study and its history for good."""
         self._transport.write("DeleteStudy", pb.DeleteStudyRequest(**self._about))
+
+    def _best(self) -> Trial | None:
+        return self._status_with_best().best
+
+    def _history(self, around: Trial | None) -> "History":
+        from evotell.study_history import read_history
+
+        return read_history(self.definition, self.status(), self._numbered, around)
+
+    def _numbered(self, numbers: list[int], vectors: bool) -> Iterator[Trial]:
+        request = pb.ListTrialsRequest(
+            **self._about, protocol=PROTOCOL, with_vectors=vectors, numbers=numbers
+        )
+        return islice(self._listed("ListTrials", request), len(numbers))
 
     def _ids(self, trials: Trials) -> list[str]:
         return [trial_id for trial_id, _ in self._trials.leases_of(trials)]

@@ -834,7 +834,7 @@ class GetTrialResponse(_message.Message):
     def __init__(self, trial: _Optional[_Union[Trial, _Mapping]] = ...) -> None: ...
 
 class ListTrialsRequest(_message.Message):
-    __slots__ = ("study", "uid", "page_size", "page_token", "with_params", "protocol", "with_vectors")
+    __slots__ = ("study", "uid", "page_size", "page_token", "with_params", "protocol", "with_vectors", "numbers")
     STUDY_FIELD_NUMBER: _ClassVar[int]
     UID_FIELD_NUMBER: _ClassVar[int]
     PAGE_SIZE_FIELD_NUMBER: _ClassVar[int]
@@ -842,6 +842,7 @@ class ListTrialsRequest(_message.Message):
     WITH_PARAMS_FIELD_NUMBER: _ClassVar[int]
     PROTOCOL_FIELD_NUMBER: _ClassVar[int]
     WITH_VECTORS_FIELD_NUMBER: _ClassVar[int]
+    NUMBERS_FIELD_NUMBER: _ClassVar[int]
     study: str
     uid: str
     page_size: int
@@ -849,7 +850,8 @@ class ListTrialsRequest(_message.Message):
     with_params: bool
     protocol: int
     with_vectors: bool
-    def __init__(self, study: _Optional[str] = ..., uid: _Optional[str] = ..., page_size: _Optional[int] = ..., page_token: _Optional[str] = ..., with_params: bool = ..., protocol: _Optional[int] = ..., with_vectors: bool = ...) -> None: ...
+    numbers: _containers.RepeatedScalarFieldContainer[int]
+    def __init__(self, study: _Optional[str] = ..., uid: _Optional[str] = ..., page_size: _Optional[int] = ..., page_token: _Optional[str] = ..., with_params: bool = ..., protocol: _Optional[int] = ..., with_vectors: bool = ..., numbers: _Optional[_Iterable[int]] = ...) -> None: ...
 
 class ListTrialsResponse(_message.Message):
     __slots__ = ("trials", "next_page_token")

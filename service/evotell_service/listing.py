@@ -1,5 +1,7 @@
 """The calls that page through a study's trials, its front and its long vectors."""
 
+from bisect import bisect_left
+
 from evotell_engine.errors import InvalidArgument, NotFound
 from evotell_proto import evotell_pb2 as pb
 from evotell_proto.limits import MAX_REPLY_BYTES
@@ -14,15 +16,17 @@ from evotell_store.store import ReplyLimit, Store
 
 async def list_trials(store: Store, request: pb.ListTrialsRequest) -> pb.ListTrialsResponse:
     (first,) = numbers_of(request.page_token, 1) or (0,)
-    numbers = range(first, first + count_of(request.page_size, 1000, "trials"))
+    size, chosen = count_of(request.page_size, 1000, "trials"), _chosen(request)
+    numbers = chosen[first : first + size] if chosen else range(first, first + size)
 
     async def page(study: StudyRef, stored: StoredDefinition) -> pb.ListTrialsResponse:
         check_protocol(request.protocol, study.name, stored.settled)
         trials, count = await store.read(study, numbers, _limit(request, stored))
         shown, end = (trial for trial in trials if trial.in_history), first + len(trials)
+        left = bisect_left(chosen, count) if chosen else count
         return pb.ListTrialsResponse(
             trials=[replies.trial_message(trial, stored, request.with_params) for trial in shown],
-            next_page_token=str(end) if end < count else "",
+            next_page_token=str(end) if end < left else "",
         )
 
     return await store.with_definition(study_of(request), page)
@@ -76,6 +80,13 @@ async def list_vectors(store: Store, request: pb.ListVectorsRequest) -> pb.ListV
             break
         encode_numbers(numbers, response.vectors.add(output=output, setting=setting).numbers)
     return response
+
+
+def _chosen(request: pb.ListTrialsRequest) -> list[int]:
+    count_of(len(request.numbers), 0, "trials")
+    if (lowest := min(request.numbers, default=0)) < 0:
+        raise InvalidArgument(f"a trial's number cannot be negative, got {lowest}")
+    return sorted(set(request.numbers))
 
 
 def _limit(

@@ -23,6 +23,7 @@ from evotell_cli import exits
 from evotell_cli.commands.create import add_file_arguments
 from evotell_cli.connecting import add_connection_flags, address_flags, connect
 from evotell_cli.flags import add_flag, add_json_flag, add_switch, duration, number_between
+from evotell_cli.reports import Reports
 from evotell_cli.run_log import RunLog, command_line, failure_lines, say, short_path
 from evotell_cli.showing import headline, result_lines, status_data
 from evotell_cli.signals import interrupted_once
@@ -102,12 +103,13 @@ def _evaluate(
         return exits.ERROR
     except KeyboardInterrupt:
         with suppress(Error, OSError):  # the terminal may have gone
-            _summarize(study, parting_status(study), [], arguments)
+            _summarize(study, parting_status(study), Reports(), [], arguments)
         say(f"Interrupted. To resume: {command_line(arguments.words, arguments.token)}")
         return exits.INTERRUPTED
     finally:
         run_log.rescue(runner.loop.unsafe, arguments.file, address_flags(arguments))
-    _summarize(study, status := study.status(), runner.keeper.folders, arguments)
+    status = study.status()
+    _summarize(study, status, Reports.read(study, status), runner.keeper.folders, arguments)
     if status.failed and not (status.best or (status.front and status.front.size)):
         say(f"To evaluate the failed trials again: {_retry_command(arguments)}")
     return exits.OK
@@ -131,12 +133,17 @@ def _retry_command(arguments: argparse.Namespace) -> str:
 
 
 def _summarize(
-    study: Study, status: Status, folders: list[Path], arguments: argparse.Namespace
+    study: Study,
+    status: Status,
+    reports: Reports,
+    folders: list[Path],
+    arguments: argparse.Namespace,
 ) -> None:
     if arguments.json:
-        print(json.dumps(status_data(study, status)), flush=True)
+        print(json.dumps(status_data(study, status) | reports.data()), flush=True)
         return
-    print(headline(study, status), *result_lines(study, status, listed=True), sep="\n", flush=True)
+    lines = result_lines(study, status, listed=True) + reports.lines(study)
+    print(headline(study, status), *lines, sep="\n", flush=True)
     if folders:
         place = short_path(folders[0] if len(folders) == 1 else folders[0].parent)
         say(f"{'its' if len(folders) == 1 else 'their'} files are in {printable(str(place))}")

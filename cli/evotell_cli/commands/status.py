@@ -7,6 +7,7 @@ from evotell.status import Status
 from evotell.study import Study
 from evotell_cli.connecting import add_study_arguments, opened_study, study_file_of
 from evotell_cli.flags import add_json_flag
+from evotell_cli.reports import Reports
 from evotell_cli.showing import headline, result_lines, status_data
 from evotell_cli.study_dir import StudyDir
 from evotell_cli.watching import Pace, Screen, statuses
@@ -23,8 +24,13 @@ def run(arguments: argparse.Namespace) -> None:
     screen, pace = Screen(in_place=not arguments.json), Pace()
 
     def show(study: Study, status: Status, last: bool) -> None:
-        lines = [headline(study, status), *pace.lines(status), *result_lines(study, status)]
-        screen.show([json.dumps(status_data(study, status))] if arguments.json else lines, last)
+        # They read the history, which is too much to do every second.
+        reports = Reports.read(study, status) if last else Reports()
+        if arguments.json:
+            screen.show([json.dumps(status_data(study, status) | reports.data())], last)
+        else:
+            lines = [headline(study, status), *pace.lines(status), *result_lines(study, status)]
+            screen.show(lines + reports.lines(study), last)
 
     # A study that is kept beside its file changes only while it is being run.
     path = None if arguments.address else study_file_of(arguments)

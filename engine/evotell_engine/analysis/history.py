@@ -80,21 +80,26 @@ class History:
 
 
 def numbers_to_read(definition: Definition, length: int, around: int | None = None) -> list[int]:
-    """The trials to analyse of a history this long: all, or else a bounded sample.
-
-    The sample is spread over the whole. With `around`, most of it is ever denser towards that
-    trial, since a search comes nearer and nearer to a point before it finds it.
-    """
+    """The trials to analyse of a history this long: all, or else a bounded `sample_of` them."""
     schema = definition.schema
     apart = sum(schema.outputs[name].width for name in schema.long_vectors)
     most = min(MOST_TRIALS, MOST_NUMBERS // (len(definition.space) + schema.width - apart))
+    return list(map(int, sample_of(length, most, around)))
+
+
+def sample_of(length: int, most: int, around: int | None) -> Ints:
+    """About `most` numbers below `length`, spread over the whole.
+
+    With `around`, most of them lie ever denser towards that one, since a search comes nearer and
+    nearer to a point before it finds it.
+    """
     if length <= most:
-        return list(range(length))
+        return np.arange(length)
     if around is None:
-        return _spread(length, most).tolist()
+        return _spread(length, most)
     before = around - _receding(around, most // 2)
     after = around + _receding(length - 1 - around, most // 6)
-    return sorted({around, *np.concatenate([_spread(length, most // 3), before, after]).tolist()})
+    return np.unique(np.concatenate([_spread(length, most // 3), before, [around], after]))
 
 
 def _spread(length: int, count: int) -> Ints:

@@ -33,7 +33,7 @@ class Slopes:
     @classmethod
     def estimate(cls, offsets: Floats, outputs: Floats) -> "Slopes | None":
         """The point itself comes first, and then the nearest. None if they are too few."""
-        finite = np.isfinite(outputs).all(axis=1)
+        finite = np.asarray(np.isfinite(outputs).all(axis=1))
         if not finite[0] or not offsets.shape[1]:
             return None
         offsets, outputs = offsets[finite], outputs[finite]

@@ -1,0 +1,88 @@
+"""The analyses that a study, an optimizer and the result of `minimize` all offer."""
+
+from typing import TYPE_CHECKING
+
+from evotell.trial import Trial
+from evotell_engine.checks import flag, shown
+from evotell_engine.errors import InvalidArgument
+
+# Imported on use, so that a job which only tells a result does not wait for them.
+if TYPE_CHECKING:
+    from evotell_engine.analysis.fit_report import FitReport
+    from evotell_engine.analysis.history import History
+    from evotell_engine.analysis.importance import Importance
+    from evotell_engine.analysis.limit_report import LimitReport
+
+
+class Analyses:
+    """What the results so far say about the problem. No evaluation is spent on it.
+
+    A number that the results do not support is left out, with the reason. Of a long history, a
+    sample is used.
+    """
+
+    def limit_report(self, trial: Trial | None = None) -> "LimitReport | None":
+        """Say which limits, rules and bounds bind, and what relaxing each limit would gain.
+
+        Args:
+            trial: A complete trial. By default the best one. With several objectives, give one.
+
+        Returns:
+            The report, or None while no trial is complete.
+        """
+        from evotell_engine.analysis.limit_report import limit_report
+
+        found = self._subject(trial)
+        return limit_report(self._history(found), found.number) if found else None
+
+    def fit_report(
+        self, trial: Trial | None = None, *, absolute_sigma: bool = False
+    ) -> "FitReport | None":
+        """Give a fit's residuals, and each parameter's standard error and correlations.
+
+        Args:
+            trial: A complete trial. By default the best one. With several objectives, give one.
+            absolute_sigma: Take each `sigma` as the true uncertainty. By default it is only a
+                weight, and the residuals show the uncertainty, as in SciPy's `curve_fit`.
+
+        Returns:
+            The report, or None while no trial is complete.
+
+        Raises:
+            InvalidArgument: No output has observations to fit.
+        """
+        from evotell_engine.analysis.fit_report import fit_report
+
+        absolute, found = flag(absolute_sigma, "absolute_sigma"), self._subject(trial)
+        if found is None:
+            return None
+        return fit_report(self._history(found), found.number, absolute_sigma=absolute)
+
+    def importance(self, output: str | None = None) -> "Importance":
+        """Say which parameters matter to an output, over the whole of their ranges.
+
+        It takes results from all over the bounds. A search that converges quickly leaves few of
+        those, so `add` some points if the `reason` says that the results are too few.
+
+        Args:
+            output: An output's name, "misfit", or an element of a short vector, such as
+                "stress[2]". By default the first objective.
+        """
+        from evotell_engine.analysis.importance import importance
+        from evotell_engine.analysis.surface import Surface
+
+        return importance(Surface.fit(self._history(None), output))
+
+    def _subject(self, trial: Trial | None) -> Trial | None:
+        if trial is None:
+            return self._best()
+        if not isinstance(trial, Trial):
+            raise InvalidArgument(f"trial must be a Trial, such as best(); got {shown(trial)}")
+        return trial
+
+    def _best(self) -> Trial | None:
+        raise NotImplementedError
+
+    def _history(self, around: Trial | None) -> "History":
+        """That trial and its neighbours with their long vectors, or else a sample of all."""
+        raise NotImplementedError
