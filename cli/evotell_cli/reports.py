@@ -40,10 +40,8 @@ class Reports(NamedTuple):
         return list(map(printable, limits + (_fit_lines(self.fit) if self.fit else [])))
 
     def data(self) -> dict[str, Any]:
-        return {
-            "limits": self.limits and _limit_data(self.limits),
-            "fit": self.fit and _fit_data(self.fit),
-        }
+        limits = {"limits": _limit_data(self.limits)} if self.limits else {}
+        return limits | ({"fit": _fit_data(self.fit)} if self.fit else {})
 
 
 def _limit_lines(report: "LimitReport", objective: str) -> list[str]:

@@ -13,7 +13,7 @@ from evotell_engine.results.front import extends, non_dominated
 from evotell_engine.results.results import Rank, Results
 from evotell_engine.search.seen import fingerprints
 
-_NUMBERS_UNHASHED = 200_000  # points are hashed in bulk, which costs a fraction
+_NUMBERS_UNHASHED = 10_000  # points are hashed in bulk, yet within the cache
 
 
 class Batch(NamedTuple):

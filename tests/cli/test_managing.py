@@ -87,6 +87,7 @@ def test_a_study_with_long_observations_is_listed_shown_and_plotted(cli, client,
     client.create_study(name, [(0, 1)], budget=2, outputs=outputs).optimize(
         lambda x: {"curve": [x[0]] * 5000}
     )
-    assert cli("status", name, "--json").data in cli("list", "--json").data
+    status = cli("status", name, "--json").data
+    assert status.pop("fit")["observations"] > 256 and status in cli("list", "--json").data
     assert "misfit" in cli("status", name).out
     assert cli("plot", name, "-o", "fit.html").status == 0

@@ -15,6 +15,7 @@ from evotell_engine.results.margins import margins
 from evotell_engine.results.output import Output
 
 FINE_GRID = 1000  # values. A parameter with as many is fitted like a real one
+DISCRETE = "is discrete"
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,7 +102,10 @@ def fit_report(history: History, number: int, *, absolute_sigma: bool = False) -
     elif not np.isfinite(variance):
         errors = Errors(reason="no standard errors, as the misfit is infinite")
     else:
-        errors = standard_errors(history, around, free, variance) if free.any() else Errors()
+        bounded = np.array([held.get(name, DISCRETE) != DISCRETE for name in around.names], bool)
+        wanted = (free | bounded).any()
+        errors = standard_errors(history, around, free, bounded, variance) if wanted else Errors()
+        held = {name: cause for name, cause in held.items() if name not in errors.undetermined}
     deviations, spread = np.sqrt(errors.covariance.diagonal()), np.full(schema.width, np.nan)
     spread[schema.observations.columns] = residuals[0]
     return FitReport(
@@ -133,7 +137,7 @@ def _held(around: Neighbourhood) -> dict[str, str]:
     """The parameters that are taken as given, each with the cause."""
     coordinates = around.coordinates
     held = {
-        name: "is discrete"
+        name: DISCRETE
         for name, item in zip(coordinates.names, coordinates.parameters, strict=True)
         if item.grid and (item.grid.size < FINE_GRID or hasattr(item, "choices"))
     }

@@ -5,7 +5,9 @@ import numpy as np
 from evotell_engine.arrays import Floats, Ints
 
 MOST_TUNED = 160  # points on which the length scales are chosen
-ITERATIONS = 50
+MOST_REFITTED = 120  # points that are cross-validated by folds, rather than one by one
+FOLDS = 5
+ITERATIONS = 40
 # Logarithms of: the inverse square of a length scale; the noise, as a share of the variance.
 RELEVANCE, NOISE = (-14.0, 6.0), (-18.0, 3.0)
 
@@ -14,21 +16,32 @@ class GaussianProcess:
     """A Matérn 5/2 kernel about a constant (Rasmussen and Williams 2006, chapters 2, 4 and 5).
 
     `owners` gives the parameter of each feature, since the choices of one share a length scale.
-    The first points should be spread well, as only they choose the length scales.
     """
 
     def __init__(self, features: Floats, owners: Ints, values: Floats) -> None:
-        self._mean, self._spread = float(values.mean()), float(values.std())
+        self._given = features, owners, values
+        self._mean, self._spread = float(values.mean()), float(values.std()) + 1e-300
         targets = (values - self._mean) / self._spread
-        settings = _tuned(features[:MOST_TUNED], owners, targets[:MOST_TUNED])
+        rows = np.linspace(0, len(values) - 1, min(len(values), MOST_TUNED)).astype(int)
+        settings = _tuned(features[rows], owners, targets[rows])
         self._stretch = np.exp(settings[owners] / 2)
         self._points = features * self._stretch
         kernel = _matern(_distances(self._points, self._points))
         self._inverse = np.linalg.inv(kernel + np.exp(settings[-1]) * np.eye(len(values)))
         self._weights = self._inverse @ targets
         self._variance = float(targets @ self._weights) / len(values)
-        # What each value would be predicted to be, were it left out.
-        self.left_out: Floats = values - self._spread * self._weights / self._inverse.diagonal()
+
+    def cross_validated(self) -> Floats:
+        """Each value as predicted from the others."""
+        features, owners, values = self._given
+        if len(values) > MOST_REFITTED:
+            return np.asarray(values - self._spread * self._weights / self._inverse.diagonal())
+        # Length scales can fit a few points by chance, so they too are chosen without each fold.
+        predicted, folds = np.empty(len(values)), np.arange(len(values)) % FOLDS
+        for fold in range(FOLDS):
+            others = GaussianProcess(features[folds != fold], owners, values[folds != fold])
+            predicted[folds == fold] = others(features[folds == fold])
+        return predicted
 
     def __call__(self, features: Floats) -> Floats:
         return np.asarray(self._mean + self._spread * (self._kernel(features) @ self._weights))

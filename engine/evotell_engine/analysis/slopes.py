@@ -5,6 +5,7 @@ trust region. A search needs only its best guess. Here the doubt is what counts,
 for every weight of the higher terms and every level of noise are averaged by their likelihood.
 """
 
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import product
 
@@ -19,6 +20,7 @@ SPARE = 4  # the fewest points beyond those that a plane needs
 GROWTH = 1.7  # from one size of neighbourhood to the next
 CAUTION = 2.0  # by which draws widen the doubt, since the kernel is only a guess
 DRAWS = 32
+LARGEST = 1e100  # a result beyond this would overflow
 
 
 @dataclass(frozen=True)
@@ -33,11 +35,14 @@ class Slopes:
     @classmethod
     def estimate(cls, offsets: Floats, outputs: Floats) -> "Slopes | None":
         """The point itself comes first, and then the nearest. None if they are too few."""
-        finite = np.asarray(np.isfinite(outputs).all(axis=1))
-        if not finite[0] or not offsets.shape[1]:
+        usable = np.asarray((np.abs(outputs) < LARGEST).all(axis=1))
+        if not usable[0] or not offsets.shape[1]:
             return None
-        offsets, outputs = offsets[finite], outputs[finite]
-        fits = [_Kriging(offsets[:size], outputs[:size]) for size in _sizes(offsets)]
+        offsets, outputs, fits = offsets[usable], outputs[usable], []
+        rounding = _rounding(outputs)
+        for size in _sizes(offsets):
+            with suppress(np.linalg.LinAlgError):
+                fits.append(_Kriging(offsets[:size], outputs[:size], rounding))
         if not (fits := [fit for fit in fits if np.isfinite(fit.covariance).all()]):
             return None
         doubts = np.array([np.linalg.slogdet(fit.covariance)[1] for fit in fits])
@@ -59,6 +64,18 @@ class Slopes:
         return mean, CAUTION * np.sqrt(variance)
 
 
+def _rounding(outputs: Floats) -> Floats:
+    """The least noise in each output, as a variance.
+
+    One that is printed with few digits is the same at all the nearest points. That must not pass
+    for a slope of exactly 0.
+    """
+    gaps = np.diff(np.sort(outputs, axis=0), axis=0)
+    least = np.where(gaps > 0, gaps, np.inf).min(axis=0, initial=np.inf)
+    printed = (outputs[1:3] == outputs[0]).any(axis=0) & (least < 0.05 * np.ptp(outputs, axis=0))
+    return np.where(printed, least**2 / 12, (np.finfo(float).eps * outputs[0]) ** 2)
+
+
 def _sizes(offsets: Floats) -> list[int]:
     """Counts of nearest points that reach out in every direction."""
     sizes, size = [], len(offsets)
@@ -75,7 +92,7 @@ class _Kriging:
     """Arrays have a first axis for the candidate kernels."""
 
     @np.errstate(all="ignore")
-    def __init__(self, offsets: Floats, outputs: Floats) -> None:
+    def __init__(self, offsets: Floats, outputs: Floats, rounding: Floats) -> None:
         count, dimension = offsets.shape
         self._radius = float(np.linalg.norm(offsets[-1]))
         self._points = offsets / self._radius
@@ -96,10 +113,8 @@ class _Kriging:
         self._whitening = np.linalg.solve(factor, rest.mT)
         scaled = rows * (outputs - outputs[0])
         self._whitened = self._whitening @ scaled
-        rounding = (np.finfo(float).eps * np.abs(outputs).min(axis=0)) ** 2 / noise[:, None]
-        self._scales = (
-            np.maximum((self._whitened**2).sum(axis=1), rounding) / (freedom - 2) + 1e-200
-        )
+        scales = (self._whitened**2).sum(axis=1) / (freedom - 2)
+        self._scales = np.maximum(scales, (rounding + 1e-250) / noise[:, None])
 
         # Restricted likelihood (Patterson and Thompson 1971).
         diagonals = np.hstack([factor.diagonal(0, 1, 2), triangle.diagonal(0, 1, 2)])

@@ -30,26 +30,42 @@ class Errors:
 
 
 def standard_errors(
-    history: History, around: Neighbourhood, free: Bools, variance: float
+    history: History, around: Neighbourhood, free: Bools, bounded: Bools, variance: float
 ) -> Errors:
-    """`free` marks the axes that were fitted, and `variance` is that of a residual."""
+    """`free` and `bounded` mark axes, and `variance` is that of a residual."""
     if len(around.axes) > MOST_PARAMETERS:
         return Errors(reason=f"standard errors are given for at most {MOST_PARAMETERS} parameters")
     residuals = _principal_residuals(history, around)
     if (slopes := Slopes.estimate(around.offsets, residuals)) is None:
         return Errors(reason=TOO_FEW)
-    below, above = around.room
     # With exact data, rounding must not pass for knowledge of a parameter.
-    variance = max(variance, (1e-12 * float(np.abs(slopes.mean).max())) ** 2, 1e-200)
-    jacobians = np.concatenate([slopes.mean[None], slopes.draws()])[:, :, free] / np.sqrt(variance)
-    prior = np.tile(np.diag(1 / (PRIOR * (above - below)[free])), (len(jacobians), 1, 1))
+    noise = max(np.sqrt(variance), 1e-12 * float(np.abs(slopes.mean).max()), 1e-100)
+    jacobians = np.concatenate([slopes.mean[None], slopes.draws()]) / noise
+    widths, offsets = np.ptp(around.room, axis=0), residuals[0] / noise
+    # A search may leave a parameter on a bound only because nothing depends on it.
+    for axis in np.flatnonzero(bounded):
+        freed = free | (np.arange(len(free)) == axis)
+        roots, reason = _roots(jacobians[:, :, freed], offsets, widths[freed])
+        errors = np.linalg.norm(roots[:, freed[:axis].sum()], axis=1)
+        free = freed if not reason and np.median(errors) > WIDE * widths[axis] else free
+    if not free.any():
+        return Errors()
+    roots, reason = _roots(jacobians[:, :, free], offsets, widths[free])
+    return Errors(reason=reason) if reason else _in_users_units(around, free, roots)
+
+
+def _roots(jacobians: Floats, residuals: Floats, widths: Floats) -> tuple[Floats, str]:
+    """A root of the covariance for each Jacobian; and a reason, unless the misfit is least here.
+
+    A weak prior keeps the covariance finite where the data say nothing.
+    """
+    prior = np.tile(np.diag(1 / (PRIOR * widths)), (len(jacobians), 1, 1))
     basis, triangle = np.linalg.qr(np.concatenate([jacobians, prior], axis=1))
-    roots = np.linalg.inv(triangle)  # of the covariance
-    pulls = residuals[0] @ basis[:, : residuals.shape[1]] / np.sqrt(variance)
-    falls, step = (pulls**2).sum(axis=1), roots[0] @ pulls[0]
-    if falls[0] > NEAR_THE_OPTIMUM and np.abs(step).max() > SETTLED:
-        return Errors(reason=NOT_CONVERGED if falls.min() > falls[0] / 2 else TOO_FEW)
-    return _in_users_units(around, free, roots)
+    roots, pulls = np.linalg.inv(triangle), residuals @ basis[:, : len(residuals)]
+    falls, step = (pulls**2).sum(axis=1), roots[0] @ pulls[0]  # of Gauss and Newton
+    if falls[0] <= NEAR_THE_OPTIMUM or np.abs(step).max() <= SETTLED:
+        return roots, ""
+    return roots, NOT_CONVERGED if falls.min() > falls[0] / 2 else TOO_FEW
 
 
 @np.errstate(all="ignore")

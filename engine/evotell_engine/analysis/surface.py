@@ -2,6 +2,8 @@
 
 import re
 from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -63,8 +65,9 @@ class Surface:
             return cls(name, coordinates, len(rows), f"{name} is the same in every result")
         if len(probes := lawful_sample(coordinates, PROBES)) < PROBES // 4:
             return cls(name, coordinates, len(rows), "the rules leave too little of the space")
-        found = _candidates(features, owners, values / unit, _features(coordinates, probes))
-        quality, log, logged, model = max(found, key=lambda c: (c[0] >= GOOD and not c[1], c[0]))
+        quality, log, model, logged = _best_model(
+            features, owners, values / unit, _features(coordinates, probes)
+        )
         if quality < GOOD:
             share = f"{int(100 * max(quality, 0))}% of the variation of {name}"
             reason = f"the results support no model: the best predicts {share}, not {GOOD:.0%}"
@@ -107,35 +110,40 @@ def lawful_sample(coordinates: Coordinates, count: int) -> Floats:
     return points[lawful(coordinates, points)][:count]
 
 
-def _candidates(
-    features: Floats, owners: Ints, values: Floats, probes: Floats
-) -> list[tuple[float, bool, bool, GaussianProcess]]:
-    """Each has its quality, whether that and the model are of the logarithm, and the model."""
+class _Candidate(NamedTuple):
+    quality: float
+    log: bool  # the quality is that of the logarithm
+    model: GaussianProcess
+    of_logarithm: bool
+
+
+def _best_model(features: Floats, owners: Ints, values: Floats, probes: Floats) -> _Candidate:
+    """A positive output that varies widely may be modelled better by its logarithm."""
+    nearest = ((features**2).sum(axis=1) - 2 * probes @ features.T).argmin(axis=1)
+    quality = partial(_quality, np.bincount(nearest, minlength=len(values)) / len(probes))
     model = GaussianProcess(features, owners, values)
-    found = [
-        (_quality(values, model.left_out, model(probes), model.doubt(probes)), False, False, model)
-    ]
-    if values.min() > 0 and values.max() > 3 * values.min() and found[0][0] < 0.99:
+    score = quality(values, model.cross_validated(), model(probes), model.doubt(probes))
+    found = [_Candidate(score, False, model, False)]
+    if values.min() > 0 and values.max() > 3 * values.min() and score < 0.99:
         model = GaussianProcess(features, owners, logs := np.log(values))
-        mean, doubt = model(probes), model.doubt(probes)
-        plain = _quality(
-            values, np.exp(model.left_out), np.exp(mean), np.exp(mean) * np.sinh(doubt)
-        )
-        found += (
-            (plain, False, True, model),
-            (_quality(logs, model.left_out, mean, doubt), True, True, model),
-        )
-    return found
+        left_out, mean, doubt = model.cross_validated(), model(probes), model.doubt(probes)
+        score = quality(values, np.exp(left_out), np.exp(mean), np.exp(mean) * np.sinh(doubt))
+        found.append(_Candidate(score, False, model, True))
+        found.append(_Candidate(quality(logs, left_out, mean, doubt), True, model, True))
+    return max(found, key=lambda item: (item.quality >= GOOD and not item.log, item.quality))
 
 
-def _quality(values: Floats, left_out: Floats, predicted: Floats, doubt: Floats) -> float:
-    """The lesser of two shares of variance: by cross-validation, and by the model's own doubt.
+def _quality(
+    volumes: Floats, values: Floats, left_out: Floats, mean: Floats, doubt: Floats
+) -> float:
+    """The share of the variance that is predicted, by the worst of three measures.
 
-    Cross-validation speaks only for where the results lie, and the doubt for the whole space.
+    Cross-validation speaks for where the results lie. For the whole space, it weighs each result by
+    the volume that is nearest to it, and the model's own doubt is asked.
     """
-    missed = np.mean((values - left_out) ** 2) / values.var()
-    unknown = np.mean(doubt**2) / (predicted.var() + np.mean(doubt**2))
-    return float(np.nan_to_num(1 - np.maximum(missed, unknown), neginf=0))
+    squares, unknown = (values - left_out) ** 2, np.mean(doubt**2)
+    missed = squares.mean() / values.var(), volumes @ squares / (mean.var() + unknown)
+    return float(np.nan_to_num(1 - np.max([*missed, unknown / (mean.var() + unknown)]), neginf=0))
 
 
 def _owners(coordinates: Coordinates) -> Ints:
