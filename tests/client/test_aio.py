@@ -34,7 +34,7 @@ def test_one_evaluator_gets_the_run_of_the_optimizer(client, name, play):
 
 
 def test_it_offers_what_a_study_does():
-    public = {name for name in vars(evotell.Study) if not name.startswith("_")}
+    public = {name for name in dir(evotell.Study) if not name.startswith("_")}
     assert public - set(vars(evotell.AsyncStudy)) == {"optimize", "lease"}
 
 
