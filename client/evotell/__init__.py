@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from evotell.client import Client
     from evotell.embedding import embedded
     from evotell.interop.optuna.sampler import OptunaSampler as OptunaSampler
-    from evotell.interop.scipy.call import differential_evolution
+    from evotell.interop.scipy.call import differential_evolution as differential_evolution
     from evotell.minimizing import Result, minimize
     from evotell.optimizer import Optimizer
     from evotell.status import Recommendation, Status
@@ -54,7 +54,6 @@ __all__ = [
     "Unavailable",
     "UnknownFormat",
     "algorithms",
-    "differential_evolution",
     "embedded",
     "minimize",
     "problems",
@@ -68,7 +67,7 @@ _HOMES = {
     "Client": "evotell.client",
     "Integer": "evotell_engine.space",
     "Optimizer": "evotell.optimizer",
-    "OptunaSampler": "evotell.interop.optuna.sampler",  # not in __all__, as Optuna is optional
+    "OptunaSampler": "evotell.interop.optuna.sampler",
     "Ordered": "evotell_engine.space",
     "Output": "evotell_engine.results.output",
     "Real": "evotell_engine.space",
@@ -82,6 +81,8 @@ _HOMES = {
     "embedded": "evotell.embedding",
     "minimize": "evotell.minimizing",
 }
+# These are not in `__all__`, so that `from evotell import *` works without their packages.
+_NEEDS = {"OptunaSampler": "optuna", "differential_evolution": "scipy"}
 
 
 def _load(name: str) -> Any:
@@ -91,12 +92,20 @@ def _load(name: str) -> Any:
         return import_module("evotell.installation").version()
     if name not in _HOMES:
         raise AttributeError(f"module 'evotell' has no attribute {name!r}")
+    if name in _NEEDS and not _is_installed(package := _NEEDS[name]):
+        raise ModuleNotFoundError(
+            f"evotell.{name} needs the package {package}: pip install {package}", name=package
+        )
     globals()[name] = getattr(import_module(_HOMES[name]), name)
     return globals()[name]
 
 
+def _is_installed(package: str) -> bool:
+    return import_module("importlib.util").find_spec(package) is not None
+
+
 def __dir__() -> list[str]:
-    return __all__
+    return __all__ + [name for name, package in _NEEDS.items() if _is_installed(package)]
 
 
 if not TYPE_CHECKING:  # so that a type checker still reports a misspelt name
