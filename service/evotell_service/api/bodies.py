@@ -9,6 +9,7 @@ from evotell_engine.checks import shown
 from evotell_engine.errors import InvalidArgument
 from evotell_engine.spelling import suggestion
 
+MAX_WHOLE = 2**31 - 1  # which every integer field of the protocol can hold
 _NOT_FINITE = {"Infinity": math.inf, "-Infinity": -math.inf, "NaN": math.nan}
 
 
@@ -17,6 +18,8 @@ def parse(data: bytes) -> Any:
     try:
         body = json.loads(data, object_pairs_hook=_distinct) if data.strip() else {}
         json.dumps(body, ensure_ascii=False).encode()  # which a lone surrogate fails
+    except UnicodeDecodeError:
+        raise InvalidArgument("the body is not JSON: send it in the encoding UTF-8") from None
     except (ValueError, RecursionError) as error:
         raise InvalidArgument(f"the body is not JSON: {error!s:.200}") from None
     return body
@@ -50,14 +53,6 @@ def number(value: Any, what: str) -> float:
 def numbers(value: Any, what: str) -> list[float]:
     """MATLAB and R write a list of one as that one."""
     return [number(item, what) for item in listed(value)]
-
-
-def whole(value: Any, what: str, low: int = 0, high: int = 2**31 - 1) -> int:
-    if type(value) not in (int, float) or not low <= value <= high or value != int(value):
-        raise InvalidArgument(
-            f"{what} must be a whole number from {low} to {high}, got {shown(value)}"
-        )
-    return int(value)
 
 
 def text(value: Any, what: str) -> str:

@@ -81,4 +81,5 @@ class Exchange:
     def _request_key(self) -> pb.RequestKey | None:
         if not (key := self.request.headers.get("Idempotency-Key")):
             return None
-        return pb.RequestKey(id=hashlib.sha256(key.encode(errors="replace")).hexdigest()[:32])
+        sent = key.encode(errors="surrogateescape")  # as aiohttp decoded it
+        return pb.RequestKey(id=hashlib.sha256(sent).hexdigest()[:32])

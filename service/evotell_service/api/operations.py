@@ -6,7 +6,9 @@ from contextlib import suppress
 from functools import partial
 from typing import Any, NamedTuple
 
+from evotell_engine.checks import whole_number
 from evotell_engine.errors import Conflict, Error, InvalidArgument, NotFound
+from evotell_engine.limits import MAX_BUDGET
 from evotell_engine.table import json_number
 from evotell_proto import evotell_pb2 as pb
 from evotell_proto.definitions import encode_definition
@@ -67,7 +69,7 @@ async def ask(exchange: Exchange) -> Any:
     body = exchange.keys(["count", "wait", "lease", "evaluator"])
     reply = await exchange.call(
         "Ask",
-        count=bodies.whole(body.get("count", 1), "count", 1),
+        count=whole_number(body.get("count", 1), "count", 1, bodies.MAX_WHOLE),
         wait_seconds=min(
             bodies.number(body.get("wait", DEFAULT_WAIT_SECONDS), "wait"), MAX_WAIT_SECONDS
         ),
@@ -154,8 +156,8 @@ async def add(exchange: Exchange) -> Any:
 
 
 async def extend(exchange: Exchange) -> Any:
-    budget = bodies.whole(bodies.needed(exchange.keys(["budget"]), "budget"), "budget", 1)
-    await exchange.call("ExtendStudy", budget=budget)
+    budget = bodies.needed(exchange.keys(["budget"]), "budget")
+    await exchange.call("ExtendStudy", budget=whole_number(budget, "budget", 1, MAX_BUDGET))
     return await status(exchange)
 
 

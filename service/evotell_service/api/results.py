@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from evotell_engine.checks import shown
+from evotell_engine.checks import shown, whole_number
 from evotell_engine.errors import InvalidArgument
 from evotell_proto import evotell_pb2 as pb
 from evotell_proto.outputs import encode_numbers
@@ -35,7 +35,8 @@ def read_lease(item: Any) -> pb.Lease:
         {"id": item} if isinstance(item, str) else item, ["id", "attempt"], "a trial"
     )
     trial_id = bodies.text(bodies.needed(body, "id"), "id")
-    return pb.Lease(trial_id=trial_id, attempt=bodies.whole(body.get("attempt", 0), "attempt"))
+    attempt = whole_number(body.get("attempt", 0), "attempt", 0, bodies.MAX_WHOLE)
+    return pb.Lease(trial_id=trial_id, attempt=attempt)
 
 
 def read_addition(item: Any) -> pb.Addition:

@@ -124,3 +124,14 @@ def test_another_origin_reads_and_changes_nothing(api, create, name, headers):
         reply = api(verb, path, **headers)
         assert (reply.status, reply.headers["Access-Control-Allow-Origin"]) == (403, None)
     assert api.get(f"/studies/{name}")["state"] == "active"
+
+
+def test_keys_in_latin_1_are_told_apart(api, create, name):
+    create()
+    first, second = (api.post(f"/studies/{name}/ask", Idempotency_Key=key) for key in "éè")
+    assert first["trials"][0]["id"] != second["trials"][0]["id"]
+
+
+def test_a_body_in_latin_1_is_refused_with_advice(api):
+    reply = api("POST", "/studies", '{"name": "Träger"}'.encode("latin-1"))
+    assert (reply.status, "UTF-8" in reply.data["detail"]) == (400, True)
