@@ -19,6 +19,9 @@ CONNECT_TIMEOUT = 2.0
 # Below the 1.5 seconds of a readiness check, which must get past a silent sentinel to the next.
 _SENTINEL_TIMEOUT = 1.0
 _COMMON: dict[str, Any] = {"protocol": 2, "socket_connect_timeout": CONNECT_TIMEOUT}
+# redis-py lets these in a URL override the above. With protocol 3 no waiting Ask would be woken,
+# and a retry could run a script twice.
+_IGNORED = ("protocol", "retry_on_timeout", "retry_on_error")
 
 
 @dataclass(frozen=True, repr=False)
@@ -50,14 +53,14 @@ class RedisAddress:
     def connect(self) -> redis.Redis:
         settings = {**_COMMON, "socket_timeout": TIMEOUT}
         if not self._has_sentinels:
-            return redis.Redis.from_url(self.url, **settings)
+            return redis.Redis.from_url(self._url_in_force, **settings)
         return redis.Redis.from_pool(self._sentinel_pool(redis.sentinel, settings))
 
     def async_pool(self) -> redis.asyncio.ConnectionPool:
         """Its connections have no time-out of their own; the caller sets one for each call."""
         settings = {**_COMMON, "socket_timeout": None}
         if not self._has_sentinels:
-            return redis.asyncio.ConnectionPool.from_url(self.url, **settings)
+            return redis.asyncio.ConnectionPool.from_url(self._url_in_force, **settings)
         pool: redis.asyncio.ConnectionPool = self._sentinel_pool(redis.asyncio.sentinel, settings)
         return pool
 
@@ -82,11 +85,17 @@ class RedisAddress:
         return self.url.endswith(f"/{EMBEDDED_SOCKET}")
 
     @property
+    def _url_in_force(self) -> str:
+        address, mark, query = self.url.partition("?")
+        kept = [item for item in query.split("&") if item.partition("=")[0] not in _IGNORED]
+        return address + mark + "&".join(kept)
+
+    @property
     def _has_sentinels(self) -> bool:
         return urlsplit(self.url).scheme.endswith("+sentinel")
 
     def _sentinel_pool(self, module: Any, settings: dict[str, Any]) -> Any:
-        parts = urlsplit(self.url)
+        parts = urlsplit(self._url_in_force)
         credentials, at, hosts = parts.netloc.rpartition("@")
         master, _, database = parts.path.lstrip("/").partition("/")
         if parts.scheme not in ("redis+sentinel", "rediss+sentinel"):
