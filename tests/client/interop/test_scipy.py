@@ -1,6 +1,8 @@
+import ctypes
 import inspect
 import subprocess
 import sys
+import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -96,3 +98,17 @@ def test_a_strategy_selects_classic_de():
         for solve in (differential_evolution, optimize.differential_evolution)
     )
     assert (ours.fun, ours.nfev, ours.message) == (theirs.fun, theirs.nfev, theirs.message)
+
+
+def test_workers_keep_the_functions_state_from_call_to_call():
+    noise, libc = np.random.default_rng(), ctypes.CDLL(None)
+    result = differential_evolution(
+        lambda x: noise.random() + libc.abs(-3), BOX, workers=2, updating="deferred", budget=30
+    )
+    assert len(set(result.population_energies)) == 30
+
+
+def test_a_function_that_cannot_be_sent_to_workers_is_refused_with_advice():
+    lock = threading.Lock()
+    with pytest.raises(ValueError, match="use workers=1"):
+        differential_evolution(lambda x: lock.locked(), BOX, workers=2, updating="deferred")

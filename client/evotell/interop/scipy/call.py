@@ -9,7 +9,7 @@ from scipy.optimize import OptimizeResult
 from evotell.interop.scipy.checked_rules import CheckedDefinition
 from evotell.interop.scipy.classic import classic_search
 from evotell.interop.scipy.constraints import Constraints
-from evotell.interop.scipy.objective import Objective, WithArgs, mapping, process_count
+from evotell.interop.scipy.objective import Objective, WithArgs
 from evotell.interop.scipy.polish import polished
 from evotell.interop.scipy.population import Population
 from evotell.interop.scipy.problem import Box, first_points, population_size, seed_of
@@ -20,6 +20,7 @@ from evotell.interop.scipy.solver import (
     Solver,
     reporter,
 )
+from evotell.interop.scipy.workers import mapping, process_count
 from evotell_engine.checks import whole_number
 from evotell_engine.errors import InvalidArgument
 from evotell_engine.limits import MAX_BUDGET
@@ -86,13 +87,19 @@ def differential_evolution(
         seed: SciPy's earlier name for `rng`.
         algorithm: A name from `evotell.algorithms()`, in place of `auto`.
         budget: The most evaluations to make, those of the polish included.
+
+    Returns:
+        SciPy's `OptimizeResult`, with the best point in `x` and its value in `fun`.
     """
     if seed is not None and rng is not None:
         raise TypeError("differential_evolution() got multiple values for `rng`, once as `seed`")
     classic = {"strategy": strategy, "mutation": mutation, "recombination": recombination}
     classic = {name: value for name, value in classic.items() if value is not None}
     if classic and algorithm is not None:
-        raise InvalidArgument(f"{next(iter(classic))} selects classic DE, so leave algorithm out")
+        raise InvalidArgument(
+            f"give {next(iter(classic))} or algorithm, not both: the first selects SciPy's own "
+            "differential evolution"
+        )
     updating, vectorized = _overridden(updating, workers, vectorized)
     maxiter = 1000 if maxiter is None else whole_number(maxiter, "maxiter", 0, 2**63)
     most = MAX_BUDGET if budget is None else whole_number(budget, "budget", 1, MAX_BUDGET)
@@ -111,7 +118,7 @@ def differential_evolution(
     settings = CheckedDefinition(
         box.space, 1, algorithm or "auto", seed=own_seed, checks=checks, lawful_point=nearest
     )
-    with mapping(workers) as mapper:
+    with mapping(workers, with_args) as mapper:
         objective = Objective(with_args, mapper, vectorized)
         population = Population(size, len(box))
         solver = Solver(box, settings, checks, objective, population, width, most, nearest)

@@ -14,7 +14,10 @@ def classic_search(solver: Solver, maxiter: int, arguments: Mapping[str, Any]) -
     """Fills the solver's population. The polish is left out, since SciPy's can leave the bounds."""
     size = solver.population.size
     if solver.budget < size:
-        raise InvalidArgument(f"classic DE needs a budget of at least its population, {size}")
+        raise InvalidArgument(
+            "with strategy, mutation or recombination, the budget must be at least one population "
+            f"of {size} points; got {solver.budget}"
+        )
     iterations = min(maxiter, solver.budget // size - 1)
     result = differential_evolution(
         solver.objective.func,

@@ -1,15 +1,12 @@
 """The user's function, called as SciPy's `args`, `workers` and `vectorized` say."""
 
-import os
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from evotell_engine.arrays import Floats
-from evotell_engine.errors import InvalidArgument
 
 Map: TypeAlias = Callable[[Callable[[Floats], Any], Iterable[Floats]], Iterable[Any]]
 
@@ -53,29 +50,6 @@ class Objective:
                 f"each point; got {len(listed)} for {len(points)}"
             )
         return np.array([_scalar(item) for item in listed])
-
-
-def process_count(workers: Any) -> int:
-    if not isinstance(workers, int | np.integer) or not (workers == -1 or workers >= 1):
-        raise InvalidArgument(
-            f"workers must be -1, a number of processes or a map-like callable; got {workers!r}"
-        )
-    return (os.cpu_count() or 1) if workers == -1 else int(workers)
-
-
-@contextmanager
-def mapping(workers: Any) -> Iterator[Map]:
-    """A map over that many processes, or the user's own."""
-    if callable(workers) or process_count(workers) == 1:
-        yield workers if callable(workers) else map
-        return
-    from loky import ProcessPoolExecutor  # which, unlike multiprocessing, can send a closure
-
-    pool = ProcessPoolExecutor(process_count(workers))
-    try:
-        yield pool.map
-    finally:
-        pool.shutdown(kill_workers=True)
 
 
 def _scalar(value: Any) -> float:
