@@ -186,14 +186,37 @@ def test_an_unknown_algorithm_is_refused_at_once():
         evotell.OptunaSampler(10, "sajde")
 
 
-def test_the_package_works_without_optuna():
-    program = """
-import sys
-sys.modules["optuna"] = None
-from evotell import *
-import evotell
-evotell.OptunaSampler
-"""
-    ended = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
-    assert 'File "<string>", line 6' in ended.stderr
-    assert "evotell.OptunaSampler needs Optuna" in ended.stderr
+@pytest.mark.filterwarnings("ignore:evotell searches only")
+@pytest.mark.parametrize(
+    "other",
+    [
+        lambda trial: trial.suggest_categorical("c", [1, "all", 1.0]) == "all",
+        lambda trial: trial.suggest_float("s", 1e6, 1e6 + 1, step=1e-3) * 0,
+    ],
+    ids=["equal choices", "a step that is lost in rounding"],
+)
+def test_a_value_that_optuna_changes_does_not_stop_the_search(other):
+    study = study_of(30)
+    study.optimize(lambda trial: bowl(trial) + other(trial), n_trials=30)
+    assert study.best_value < 0.01
+
+
+def test_samplers_that_share_a_study_repeat_no_point():
+    storage = optuna.storages.InMemoryStorage()
+    first = optuna.create_study(storage=storage)
+    studies = [
+        optuna.load_study(
+            study_name=first.study_name,
+            storage=storage,
+            sampler=evotell.OptunaSampler(40, seed=seed),
+        )
+        for seed in range(4)
+    ]
+    running = []
+    for study in studies * 10:
+        if len(running) == len(studies):
+            first.tell(*running.pop(0))
+        trial = study.ask()
+        running.append((trial.number, bowl(trial)))
+    assert len(set(points(first))) == 40
+    assert first.best_value < 1e-3

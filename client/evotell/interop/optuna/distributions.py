@@ -1,5 +1,7 @@
 """Optuna's distributions as parameters. Both write a choice as its index."""
 
+import math
+
 from optuna.distributions import (
     BaseDistribution,
     CategoricalDistribution,
@@ -17,7 +19,7 @@ def parameter_of(distribution: BaseDistribution) -> Parameter | None:
     try:
         match distribution:
             case FloatDistribution(low=low, high=high, log=log, step=step):
-                return Real(low, high, log, step).checked()
+                return None if _too_fine(low, high, step) else Real(low, high, log, step).checked()
             case IntDistribution(low=first, high=last, log=log, step=stride):
                 return Integer(first, last, log, stride).checked()
             case CategoricalDistribution(choices=choices):
@@ -25,6 +27,13 @@ def parameter_of(distribution: BaseDistribution) -> Parameter | None:
     except InvalidArgument:
         pass
     return None
+
+
+def _too_fine(low: float, high: float, step: float | None) -> bool:
+    """Optuna discards a value that rounding has moved from its grid by over 1e-8 of a step."""
+    if step is None or (float(low).is_integer() and float(step).is_integer()):
+        return False
+    return 2 * math.ulp(max(abs(low), abs(high), high - low)) > 1e-8 * step
 
 
 def centre_of(parameter: Parameter) -> float:

@@ -13,6 +13,7 @@ class History:
 
     def __init__(self) -> None:
         self.finished: list[FrozenTrial] = []  # in the order in which they were found so
+        self.running: list[FrozenTrial] = []
         self.constraints: list[str] = []
         # The parameters that every complete trial has with the same range, and the rest.
         self.common: dict[str, BaseDistribution] | None = None
@@ -32,6 +33,9 @@ class History:
             self.finished.append(trial)
             if trial.state == TrialState.COMPLETE:
                 self._learn(trial)
+        self.running = [
+            trials[n] for n in self._unfinished if trials[n].state == TrialState.RUNNING
+        ]
 
     def _learn(self, trial: FrozenTrial) -> None:
         self.constraints += sorted(trial.constraints.keys() - {*self.constraints})

@@ -5,17 +5,10 @@ import warnings
 from collections.abc import Mapping
 from typing import Any
 
-try:
-    from optuna import Study
-    from optuna.distributions import BaseDistribution
-    from optuna.samplers import BaseSampler, TPESampler
-    from optuna.trial import FrozenTrial
-except ModuleNotFoundError as error:
-    if error.name != "optuna":
-        raise
-    raise ModuleNotFoundError(
-        "evotell.OptunaSampler needs Optuna: pip install optuna", name="optuna"
-    ) from None
+from optuna import Study
+from optuna.distributions import BaseDistribution
+from optuna.samplers import BaseSampler, TPESampler
+from optuna.trial import FrozenTrial
 
 from evotell.interop.optuna.distributions import centre_of, parameter_of
 from evotell.interop.optuna.history import History
@@ -84,7 +77,8 @@ class OptunaSampler(BaseSampler):
                 self._warned = True
                 warnings.warn(
                     "evotell searches only the parameters that every trial has with the same "
-                    f"range. Optuna's TPE samples the rest: {', '.join(sorted(history.varying))}",
+                    "range, and without too many steps or choices. "
+                    f"Optuna's TPE samples the rest: {', '.join(sorted(history.varying))}",
                     stacklevel=2,
                 )
             return dict(history.common or {})
@@ -100,7 +94,7 @@ class OptunaSampler(BaseSampler):
             if self._search is None or self._search.problem != problem:
                 self._search = TrialSearch(problem, self._settings, history.finished)
             self._search.update(history.finished)
-            params = self._search.params_for(trial.number)
+            params = self._search.params_for(trial.number, history.running)
         return params or {
             name: self._independent.sample_independent(study, trial, name, distribution)
             for name, distribution in search_space.items()

@@ -86,6 +86,7 @@ class TrialSearch:
         """Take the results of the trials that were appended since the last call."""
         fresh, self._taken = finished[self._taken :], len(finished)
         own, others = {}, []
+        self._assign(fresh)
         for trial in fresh:
             proposal = self._running.pop(trial.number, None)
             if proposal and self._ran(trial, proposal.point):
@@ -101,10 +102,11 @@ class TrialSearch:
         self._search.include(points, charged=True)
         self._absorb(dict(enumerate(rows, first)))
 
-    def params_for(self, number: int) -> dict[str, Any]:
+    def params_for(self, number: int, running: Sequence[FrozenTrial]) -> dict[str, Any]:
         """The next point, for that trial. Empty once every point of a discrete space is known."""
-        if not self._waiting:
-            self._propose()
+        self._assign(running)
+        while not self._waiting and self._propose():
+            self._assign(running)
         if not self._waiting and self._running and not self._search.exhausted:
             # The algorithm needs results that may never come. Those that do are taken as others'.
             failure = np.full(self._definition.schema.width, np.nan)
@@ -116,19 +118,37 @@ class TrialSearch:
         self._running[number] = self._waiting.popleft()
         return self.problem.params(self._running[number].point)
 
-    def _propose(self) -> None:
+    def _assign(self, trials: Sequence[FrozenTrial]) -> None:
+        """Another process with the same results may have given a trial a point that waits here."""
+        others = [trial for trial in trials if trial.number not in self._running]
+        if not (others and self._waiting):
+            return
+        numbers = {self.problem.point(trial).tobytes(): trial.number for trial in others}
+        waiting, self._waiting = self._waiting, deque()
+        for proposal in waiting:
+            if (number := numbers.pop(proposal.point.tobytes(), None)) is None:
+                self._waiting.append(proposal)
+            else:
+                self._running[number] = proposal
+
+    def _propose(self) -> bool:
+        """Whether there are new points."""
         self._make_room(1)
         points = self._search.propose()
         serials = range(self._search.count - len(points), self._search.count)
         self._waiting.extend(map(_Proposal, serials, points))
+        return bool(len(points))
 
     def _make_room(self, count: int) -> None:
         self._search.extend(_enough(self._search.budget, self._search.count + count))
 
     def _ran(self, trial: FrozenTrial, point: Floats) -> bool:
         """Whether the trial ran on that point, as far as it got."""
+        # Of equal choices, such as 1 and 1.0, Optuna reports the first.
+        given, spaces = self.problem.params(point), self.problem.distributions
+        expected = [item.to_internal_repr(given[name]) for name, item in spaces.items()]
         actual = self.problem.point(trial)
-        return bool(((actual == point) | np.isnan(actual)).all())
+        return bool(((actual == expected) | np.isnan(actual)).all())
 
     def _absorb(self, rows: Mapping[int, Floats]) -> None:
         if rows:
