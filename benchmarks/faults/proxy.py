@@ -1,4 +1,4 @@
-"""A TCP proxy on loopback that can notice a request and lose its reply."""
+"""A TCP proxy that can notice a request and lose its reply."""
 
 import asyncio
 import itertools
@@ -7,11 +7,12 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Self
 
-Backend = int | Path  # a port of loopback, or a Unix socket
+Backend = int | tuple[str, int] | Path  # a port of loopback or of a host, or a Unix socket
 Stream = tuple[asyncio.StreamReader, asyncio.StreamWriter]
 
 # The first bytes to come back may be HTTP/2's own, so the server gets time to finish the call.
 _LINGER_SECONDS = 0.1
+_CONNECT_SECONDS = 1.5  # a backend behind a partition never refuses
 
 
 class Trap:
@@ -26,14 +27,15 @@ class Trap:
 class Proxy:
     """Leads each connection to the next backend that accepts it, as a load balancer would."""
 
-    def __init__(self, backends: Callable[[], Sequence[Backend]]) -> None:
+    def __init__(self, backends: Callable[[], Sequence[Backend]], host: str = "127.0.0.1") -> None:
         self.traps: list[Trap] = []
-        self._backends = backends
+        self._backends, self._host = backends, host
         self._turns = itertools.count()
 
     async def __aenter__(self) -> Self:
-        self._server = await asyncio.start_server(self._serve, "127.0.0.1", 0)
-        self.address = f"127.0.0.1:{self._server.sockets[0].getsockname()[1]}"
+        self._server = await asyncio.start_server(self._serve, self._host, 0)
+        self.port = self._server.sockets[0].getsockname()[1]
+        self.address = f"{self._host}:{self.port}"
         return self
 
     async def __aexit__(self, *_: object) -> None:
@@ -52,7 +54,9 @@ class Proxy:
             with suppress(OSError):
                 if isinstance(backend, Path):
                     return await asyncio.open_unix_connection(backend)
-                return await asyncio.open_connection("127.0.0.1", backend)
+                address = ("127.0.0.1", backend) if isinstance(backend, int) else backend
+                async with asyncio.timeout(_CONNECT_SECONDS):
+                    return await asyncio.open_connection(*address)
         return None
 
     async def _relay(self, client: Stream, server: Stream) -> None:

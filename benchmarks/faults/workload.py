@@ -1,21 +1,61 @@
 """The studies. Each lane is a series of them, one after another, with evaluators of its own."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 import evotell
-from evotell_engine.arrays import Floats
+from benchmarks.faults.problems import FIT, LARGER_VALUE, TRADE_OFF, VALUE, Problem
 
 PREFIX = "lane-"
-BOUNDS = [(-5.0, 5.0)] * 4
-LANES = 4
 _POPULATION = 10
 # Short, so that a killed evaluator holds its study up only briefly and a frozen one is overtaken.
-_LEASE_SECONDS = 1.0
+LEASE_SECONDS = 1.0
 _ALGORITHMS = ("sajade", "l-shade", "auto", "jde", "shade")
+
+
+class Lane(NamedTuple):
+    name: str
+    problem: Problem
+    algorithms: tuple[str, ...]
+    # Its studies take these in turn. In a "corrected" one, evaluators retry and withdraw trials.
+    modes: tuple[str, ...]
+    long: bool = False  # many quick evaluations, and many running at once
+
+
+LANES = [
+    Lane("synchronous", VALUE, _ALGORITHMS, ("synchronous",)),
+    Lane("asynchronous", VALUE, _ALGORITHMS, ("asynchronous",)),
+    Lane("corrected", VALUE, _ALGORITHMS, ("corrected",)),
+    Lane("fit", FIT, ("auto", "auto", "l-shade"), ("synchronous", "corrected")),
+    Lane("front", TRADE_OFF, ("auto", "auto", "gde3"), ("corrected", "synchronous")),
+    Lane("long", LARGER_VALUE, ("auto",), ("asynchronous", "synchronous"), long=True),
+]
+
+
+class Plan(NamedTuple):
+    name: str
+    lane: Lane
+    mode: str
+    settings: dict[str, Any]  # as the HTTP API takes them
+
+    @property
+    def arguments(self) -> dict[str, Any]:
+        """As `Optimizer` takes them."""
+        arguments = {"bounds": self.lane.problem.parameters, **self.settings}
+        if outputs := self.lane.problem.outputs:
+            arguments["outputs"] = {name: evotell.Output(**keys) for name, keys in outputs.items()}
+        return arguments
+
+    def undisturbed(self) -> Iterator[list[float]]:
+        """The points of a synchronous study to which nothing happens."""
+        optimizer = evotell.Optimizer(**self.arguments)
+        while len(batch := optimizer.ask()):
+            yield from batch.tolist()
+            optimizer.tell([self.lane.problem.evaluate(np.array(x), 0.0) for x in batch])
 
 
 @dataclass(frozen=True)
@@ -23,6 +63,7 @@ class Workload:
     folder: Path  # for the evaluators' records and every process's log
     seed: int
     budget: int
+    long_budget: int
     evaluation_seconds: float  # on average
 
     @property
@@ -30,40 +71,35 @@ class Workload:
         """Once this file exists, evaluators finish their study and begin no other."""
         return self.folder / "last-call"
 
+    @property
+    def mixed_releases(self) -> Path:
+        """While this file exists, a service may be of the first release, and so refuse a study."""
+        return self.folder / "mixed-releases"
+
+    @property
+    def correction_mark(self) -> Path:
+        """While this file exists, evaluators withdraw and retry at every chance."""
+        return self.folder / "correct"
+
     def death_mark(self, evaluator: int) -> Path:
         """While this file exists, the evaluator kills itself before it tells its next result."""
         return self.folder / f"kill-{evaluator}"
 
-    def name(self, lane: int, index: int) -> str:
-        return f"{PREFIX}{lane}-{index:04}"
-
-    def arguments(self, lane: int, index: int) -> dict[str, Any]:
-        return {
-            "budget": self.budget + index % _POPULATION,  # so that the last batch is cut short
-            "algorithm": _ALGORITHMS[(lane + index) % len(_ALGORITHMS)],
-            "options": {"population": _POPULATION},
-            "seed": (self.seed * LANES + lane) * 10_000 + index,
-            "synchronous": lane % 2 == 0,
-            "lease": _LEASE_SECONDS,
+    def plan(self, lane: Lane, index: int) -> Plan:
+        turn = self.seed + index
+        mode = lane.modes[turn % len(lane.modes)]
+        settings = {
+            # Budgets differ, so that the last batch is cut short.
+            "budget": (self.long_budget if lane.long else self.budget) + index % _POPULATION,
+            "algorithm": lane.algorithms[turn % len(lane.algorithms)],
+            "options": {} if lane.long else {"population": _POPULATION},
+            "seed": (self.seed * len(LANES) + LANES.index(lane)) * 10_000 + index,
         }
+        if mode == "synchronous" and settings["algorithm"] == "auto":
+            # The first release has another `auto`. This keeps its workers from the study.
+            settings["digits"] = 14
+        return Plan(f"{PREFIX}{lane.name}-{index:04}", lane, mode, settings)
 
-
-def objective(x: Floats) -> float:
-    return float(np.sum(x**2 - np.cos(3 * x)))
-
-
-def undisturbed(study: evotell.Study) -> list[list[float]]:
-    """The points of a synchronous study to which nothing happens."""
-    given = study.definition
-    optimizer = evotell.Optimizer(
-        BOUNDS,
-        budget=given.budget,
-        algorithm=given.algorithm,
-        options=given.options,
-        seed=given.seed,
-    )
-    points = []
-    while len(batch := optimizer.ask()):
-        points += batch.tolist()
-        optimizer.tell([objective(x) for x in batch])
-    return points
+    def plan_of(self, name: str) -> Plan:
+        lane, index = name.removeprefix(PREFIX).split("-")
+        return self.plan(next(each for each in LANES if each.name == lane), int(index))

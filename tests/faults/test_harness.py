@@ -1,48 +1,53 @@
-"""Short runs of the fault harness, and that its audit can fail in each of its ways."""
+"""Short runs of the fault harness, and that its audit can fail in each of its ways.
 
-import json
-import subprocess
-import sys
+tests/site/test_faults.py has the faults that need root, and the other plants.
+"""
+
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from benchmarks.faults.audit import Audit
-from benchmarks.faults.faults import KINDS
+from benchmarks.faults.machine import prepared
+from benchmarks.faults.records import token
+from benchmarks.faults.schedule import kinds
+from benchmarks.faults.workload import LANES, Workload
+from tests.support.harness import SMALL, harness
 from tests.support.studies import small_study, sphere
 
 
-def harness(request, *flags):
-    flags = "--json", "--keep", request.getfixturevalue("tmp_path"), *flags
-    command = [sys.executable, "-m", "benchmarks.faults", *map(str, flags)]
-    done = subprocess.run(
-        command, capture_output=True, text=True, cwd=request.config.rootpath, check=False
-    )
-    assert done.stdout, done.stderr
-    return done.returncode, json.loads(done.stdout)
-
-
-def test_two_faults_of_every_kind_break_no_promise(request):
-    flags = "--faults", 2 * len(KINDS), "--seed", 2, "--budget", 30, "--interval", 0.25
-    status, report = harness(request, *flags)
+def test_a_kill_freeze_and_cut_of_every_kind_break_no_promise(tmp_path):
+    verbs = "kill", "freeze", "cut"
+    flags = "--only", *verbs, "--faults", len(kinds(verbs)), "--seed", 2, "--interval", 0.25
+    status, report = harness(tmp_path, *SMALL, *flags)
     assert (status, report["violations"]) == (0, [])
-    assert list(report["faults"].values()) == [2] * len(KINDS)
-    assert report["figures"]["acknowledgements checked"] > 0
+    assert list(report["faults"].values()) == [1] * len(kinds(verbs))
+    for figure in "acknowledgements over HTTP", "withdrawals checked", "fronts checked":
+        assert report["figures"][figure] > 0
 
 
-def test_the_harness_notices_a_redis_that_loses_acknowledged_writes(request):
-    flags = "--faults", 0, "--budget", 20, "--evaluation", 0.1, "--plant", "lost-writes"
-    status, report = harness(request, *flags)
+def test_the_harness_notices_a_redis_that_loses_acknowledged_writes(tmp_path):
+    flags = "--only", "kill", "--faults", 0, "--plant", "lost-writes"
+    status, report = harness(tmp_path, *SMALL, *flags)
     assert status == 1
     assert any(": lost: " in text or ": doubled: " in text for text in report["violations"])
+
+
+def test_the_harness_says_why_it_leaves_faults_out(monkeypatch):
+    monkeypatch.setenv("PATH", "")
+    with prepared(["kill", "partition", "fill"], hosts=1) as machine:
+        assert machine.verbs == ["kill"]
+        assert "the program nft" in machine.left_out["partition"]
+        assert "the program mount" in machine.left_out["fill"]
 
 
 @pytest.fixture
 def audit(client, name):
     study, records = small_study(client, name, budget=10), []
     for trial in study.ask(10):
-        record = {"id": trial.id, "attempt": 1, "x": trial.x.tolist(), "value": sphere(trial.x)}
-        events = "asked", "evaluated", *study.tell(trial, record["value"])
+        record = {"id": trial.id, "attempt": 1, "x": trial.x.tolist(), "result": sphere(trial.x)}
+        events = "asked", "evaluated", *study.tell(trial, record["result"])
         records += [{**record, "event": event, "evaluator": 0, "time": 2} for event in events]
     history = list(study.trials())
     return Audit(study.status(), history, records, [trial.x.tolist() for trial in history])
@@ -66,7 +71,7 @@ def test_the_audit_notices_each_broken_promise(audit):
         "9 trials are in the history": replace(audit, history=audit.history[1:]),
         "11 trials were handed out": with_record(audit, "asked", id="another"),
         "1 failures are counted": with_status(audit, failed=1),
-        "-1.0 was acknowledged": with_record(audit, "recorded", value=-1.0),
+        "-1.0 was acknowledged": with_record(audit, "recorded", result=-1.0),
         "the best is": with_status(audit, best=worst),
         "recorded 2 times": with_record(audit, "recorded"),
         "handed out 2 times": with_record(audit, "asked"),
@@ -74,7 +79,34 @@ def test_the_audit_notices_each_broken_promise(audit):
         "was handed out as": with_record(audit, "asked", attempt=2, x=[0, 0, 0]),
         "nobody evaluated": replace(audit, records=unevaluated),
         "thrown away": with_record(audit, "asked", event="unacknowledged", time=1),
+        "not withdrawn": with_record(audit, "recorded", event="withdrawn", count=1),
+        "not retried": with_record(audit, "recorded", event="retried", count=1),
+        "0 trials were retried": with_record(audit, "recorded", event="retried", count=0),
+        "stray failure": replace(audit, history=[replace(worst, state="failed")]),
         "diverged": replace(audit, undisturbed=audit.undisturbed[::-1]),
+    }
+    assert audit.violations() == []
+    for words, case in broken.items():
+        assert any(words in violation for violation in case.violations()), words
+
+
+def test_the_audit_notices_a_wrong_vector_and_a_wrong_front(client, name, tmp_path):
+    (lane,) = (lane for lane in LANES if lane.name == "front")
+    plan = Workload(tmp_path, 2, 10, 10, 0).plan(lane, 0)
+    study, records = client.create_study(name, **plan.arguments), []
+    for trial in study.ask(10):
+        result = lane.problem.evaluate(trial.x, 0)
+        record = {"id": trial.id, "x": trial.x.tolist(), "result": token(result), "time": 1}
+        records += [record | {"event": e} for e in ("evaluated", *study.tell(trial, result))]
+    history, front = list(study.trials()), study.front()
+    audit = Audit(study.status(), history, records, None, [front])
+    changed = replace(history[0], outputs=history[0].outputs | {"shape": np.zeros(4)})
+    withdrawn = with_record(audit, "recorded", event="withdrawn", count=1)
+    read = {"event": "front", "since": 2, "results": [records[0]["result"]]}
+    broken = {
+        "was acknowledged": replace(audit, history=[changed, *history[1:]]),
+        "wrong front": replace(audit, fronts=[front, front[1:]]),
+        "stale front": with_record(withdrawn, "recorded", **read),
     }
     assert audit.violations() == []
     for words, case in broken.items():

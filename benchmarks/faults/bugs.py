@@ -1,0 +1,49 @@
+"""Bugs to plant. Each function changes evotell's code in the process that calls it."""
+
+import itertools
+from typing import Any
+
+from evotell_service.api.exchange import Exchange
+from evotell_service.sweeper import Sweeper
+from evotell_store import corrections, fronts
+
+
+def drop_from_front() -> None:
+    find = fronts._front
+    fronts._front = lambda *arguments: find(*arguments)[1:]
+
+
+def ignore_withdrawals() -> None:
+    corrections.withdraw = _claim_one
+
+
+def ignore_retries() -> None:
+    corrections.retry = _claim_one
+
+
+def forget_correction_keys() -> None:
+    """A retry or a withdrawal whose reply is lost is done again."""
+    retry, withdraw = corrections.retry, corrections.withdraw
+    corrections.retry = lambda *arguments: retry(*arguments[:-1])
+    corrections.withdraw = lambda *arguments: withdraw(*arguments[:-1])
+
+
+def forget_http_keys() -> None:
+    """The header Idempotency-Key has no effect."""
+    Exchange._request_key = lambda _: None
+
+
+def fail_one_sweep() -> None:
+    """The next sweep makes up for it, so only the log shows it."""
+    sweep, calls = Sweeper.sweep, itertools.count()
+
+    async def failing(sweeper: Sweeper) -> None:
+        if next(calls) == 2:
+            raise ZeroDivisionError
+        await sweep(sweeper)
+
+    Sweeper.sweep = failing
+
+
+async def _claim_one(*_: Any) -> int:
+    return 1
