@@ -1,8 +1,10 @@
 """Write docs/api.md from the docstrings of what `evotell` exports: python -m docs.generate_api"""
 
 import inspect
+import pkgutil
+import re
+import sys
 import textwrap
-from collections import ChainMap
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -65,7 +67,8 @@ class Entry:
     def members(self) -> list["Entry"]:
         """With those that it inherits from the project's own classes."""
         owners = filter(_is_ours, getattr(self.thing, "__mro__", ()))
-        found = ChainMap(*map(vars, owners)).items()
+        names = dict.fromkeys(name for owner in owners for name in vars(owner))
+        found = ((name, inspect.getattr_static(self.thing, name)) for name in names)
         return [
             Entry(f"{self.name}.{name}", member)
             for name, member in found
@@ -96,11 +99,15 @@ def page() -> str:
     found = chapters()
     contents = (f"- {title}: {', '.join(map(_link, each))}" for title, each in found.items())
     blocks = [_INTRODUCTION, "\n".join(contents)]
+    shown: dict[Any, Entry] = {}
     for title, entries in found.items():
         blocks.append(f"## {title}")
         for entry in entries:
             blocks += _blocks(entry, "###")
-            blocks += (block for each in entry.shown_members() for block in _blocks(each, "####"))
+            for member in entry.shown_members():
+                first = shown.setdefault(member.thing, member)
+                again = f"#### `{member.name}`", f"The same as {_link(first)}."
+                blocks += _blocks(member, "####") if first is member else again
     return "\n\n".join(blocks) + "\n"
 
 
@@ -117,10 +124,24 @@ def _add_returned(entry: Entry, listed: list[Entry], others: list[Entry]) -> Non
                 _add_returned(new, listed, others)
 
 
-def _returned_by(thing: Any) -> list[Any]:
-    if isinstance(thing, type):
-        return [kind for name, kind in inspect.get_annotations(thing).items() if name[0] != "_"]
-    return [inspect.get_annotations(getattr(thing, "fget", thing)).get("return")]
+def _returned_by(thing: Any) -> Iterator[Any]:
+    owner = getattr(thing, "fget", thing)
+    for name, annotation in inspect.get_annotations(owner).items():
+        if name == "return" or (isinstance(thing, type) and name[0] != "_"):
+            yield from _named_in(annotation, owner) if isinstance(annotation, str) else [annotation]
+
+
+def _named_in(annotation: str, owner: Any) -> Iterator[Any]:
+    """The classes of a quoted annotation, which its module may import only for type checkers."""
+    module = sys.modules[owner.__module__]
+    imports = griffe.visit(
+        module.__name__, Path(module.__file__), inspect.getsource(module)
+    ).imports
+    for name in re.findall(r"\w+", annotation):
+        if imports.get(name, "").startswith("evotell"):
+            yield pkgutil.resolve_name(imports[name])
+        elif hasattr(module, name):
+            yield getattr(module, name)
 
 
 def _classes_in(annotations: Iterable[Any]) -> Iterator[type]:
