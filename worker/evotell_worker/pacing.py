@@ -13,8 +13,8 @@ _SMOOTHING = 0.2
 _RARE = (
     0.3  # results during a step. With fewer, a reserve costs more evaluations than it saves time
 )
-_MOST_RESERVE = 0.25  # of the running trials
-_LEAST_PATIENCE, _MOST_PATIENCE = 0.005, 0.25  # seconds
+_MOST_RESERVE = 1 / 8  # of the evaluators. Twice as many were seen to cost a sixth more evaluations
+_LEAST_PATIENCE, _MOST_PATIENCE = 0.025, 0.25  # seconds
 
 
 class Pacing:
@@ -32,12 +32,12 @@ class Pacing:
             return 0
         evaluators = demand.running + demand.waiting
         results = evaluators * self._step_seconds / demand.evaluation_seconds
-        most = math.ceil(_MOST_RESERVE * evaluators)
+        most = math.floor(_MOST_RESERVE * evaluators)
         return min(math.ceil(2 * results), most) if results > _RARE else 0
 
     def wanted(self, demand: Demand) -> int:
-        """The points for this step. Asks that wait are served before the reserve is filled."""
-        return max(1, demand.waiting or self.reserve(demand) - demand.ready)
+        """The points for this step."""
+        return max(1, demand.waiting + self.reserve(demand) - demand.ready)
 
     def patience(self, demand: Demand) -> float:
         """The seconds after which a step hands over the points that it has."""
