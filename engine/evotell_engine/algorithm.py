@@ -160,7 +160,7 @@ class Algorithm(Protocol):
         """
 
     def load(self, state: State) -> None:
-        """Continue from a saved state. Called on a fresh start with the same options."""
+        """Take over a decoded state. Called on a fresh start with the same options."""
 
 
 @dataclass(frozen=True)

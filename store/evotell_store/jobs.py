@@ -11,7 +11,7 @@ from rq.serializers import JSONSerializer
 from evotell_store import keys
 
 ADVANCE = "evotell_worker.job.advance"
-_STEP_SECONDS = 600  # an algorithm that takes longer for one step has hung
+STEP_SECONDS = 600  # an algorithm that takes longer for one step has hung
 _KEPT_SECONDS = 60  # how long RQ keeps a failed job
 
 
@@ -26,7 +26,7 @@ class Jobs:
                 (name,),
                 job_id=f"{_label(name)}-{secrets.token_hex(6)}",
                 description="advance a study",
-                timeout=_STEP_SECONDS,
+                timeout=STEP_SECONDS,
                 result_ttl=0,
                 failure_ttl=_KEPT_SECONDS,
             )

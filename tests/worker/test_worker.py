@@ -6,7 +6,6 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from rq.job import JobStatus
 
 import evotell
 from evotell_store import keys
@@ -97,10 +96,20 @@ def test_an_error_in_the_algorithm_fails_that_study_alone(address, client, redis
 
 
 def test_a_worker_runs_no_other_function(address, redis, tmp_path):
-    job = Jobs(redis).queue.enqueue("os.mkdir", str(tmp_path / "made"))
-    with Worker(address.url):
-        eventually(lambda: job.get_status() == JobStatus.FAILED)
+    Jobs(redis).queue.enqueue("os.mkdir", str(tmp_path / "made"))
+    with Worker(address.url) as worker:
+        eventually(lambda: "runs only" in worker.log)
     assert not (tmp_path / "made").exists()
+
+
+def test_a_finished_job_leaves_nothing_in_redis(address, client, redis, name):
+    queue = Jobs(redis).queue
+    study = make_due(small_study(client, name))
+    (job_id,) = eventually(lambda: queue.job_ids[-1:])
+    with Worker(address.url):
+        finish(study)
+        eventually(lambda: not redis.keys(f"rq:*{job_id}*"))
+    assert job_id.encode() not in redis.lrange(queue.intermediate_queue_key, 0, -1)
 
 
 def test_a_study_that_kills_its_workers_fails_and_others_go_on(address, client, name):

@@ -6,10 +6,10 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
-from rq import get_current_job
+import redis
 
 from evotell_engine.errors import Error, LaterFormat, NotFound, Unavailable, UnknownFormat
-from evotell_store.worker_store import Notices, Step, Work, WorkerStore
+from evotell_store.worker_store import Demand, Notices, Step, Work, WorkerStore
 from evotell_worker import metrics
 from evotell_worker.step import Stepper
 
@@ -17,6 +17,7 @@ log = logging.getLogger(__name__)
 
 # A fast evaluator needs its next batch sooner than RQ can turn a job around.
 _LINGER_SECONDS = 0.25
+_RARE_SECONDS = 1.0  # between results, beyond which a job does not linger
 _LONGEST_JOB_SECONDS = 30.0
 _LOOK_SECONDS = 0.01  # between looks at the queue, while it lingers
 _HEARTBEAT_SECONDS = 0.5
@@ -25,12 +26,10 @@ _LATE_SECONDS = 2.0  # a job that replaces a dead worker's comes no sooner
 stopping = threading.Event()  # set once the worker has been asked to stop
 
 
-def advance(name: str) -> None:
+def advance(client: redis.Redis, name: str) -> None:
     """Safe to run twice, or twice at once: only a step from the current revision is committed."""
-    job = get_current_job()
-    assert job is not None
     try:
-        AdvanceJob(WorkerStore(job.connection), name).run()
+        AdvanceJob(WorkerStore(client), name).run()
     except NotFound:
         pass  # deleted since
     except (Unavailable, UnknownFormat) as error:
@@ -47,17 +46,16 @@ class AdvanceJob:
         self._next_look = 0.0
 
     def run(self) -> None:
-        with self._heartbeats():
-            if self._must_leave():
-                self.advance_once()
-            else:
-                self._linger()
+        if work := self._store.load(self._name):
+            with self._heartbeats():
+                if _is_rarely_due(work.demand) or self._must_leave():
+                    self._advance(work)
+                else:
+                    self._linger(work)
         self._store.leave(self._name)
 
-    def advance_once(self) -> bool:
-        """Whether the study was due and its next batch is now committed."""
-        if (work := self._store.load(self._name, self._revision)) is None:
-            return False
+    def _advance(self, work: Work) -> bool:
+        """Whether the next batch is now committed."""
         metrics.WAIT.observe(work.waited)
         if work.waited > _LATE_SECONDS and not self._store.begin_late_step(self._name):
             return False
@@ -67,11 +65,12 @@ class AdvanceJob:
         metrics.STEPS.labels("committed" if self._revision else "stale" if step else "failed").inc()
         return bool(self._revision)
 
-    def _linger(self) -> None:
+    def _linger(self, work: Work | None) -> None:
         deadline = time.monotonic() + _LONGEST_JOB_SECONDS
         with self._store.notices() as notices:
-            while self.advance_once() and time.monotonic() < deadline and self._falls_due(notices):
-                pass
+            while work and self._advance(work) and time.monotonic() < deadline:
+                due = self._falls_due(notices)
+                work = self._store.load(self._name, self._revision) if due else None
 
     def _falls_due(self, notices: Notices) -> bool:
         deadline = time.monotonic() + _LINGER_SECONDS
@@ -118,3 +117,7 @@ class AdvanceJob:
             yield
         finally:
             done.set()
+
+
+def _is_rarely_due(demand: Demand) -> bool:
+    return demand.evaluation_seconds > _RARE_SECONDS * (demand.running + demand.waiting)

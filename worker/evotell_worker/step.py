@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Iterator
+from functools import lru_cache
 from itertools import groupby
 
 import numpy as np
@@ -18,13 +19,22 @@ from evotell_store.worker_store import Demand, Replay, Step, TrialReader, Work
 from evotell_worker.pacing import Pacing
 
 _NUMBERS_AT_ONCE = 4_000_000  # so that long vectors never fill the worker's memory
+_MOST_KEPT_CHARACTERS = 20_000  # of a definition
+
+# Many slow studies take turns at a worker, and reading a definition costs as much as a step.
+_kept_definition = lru_cache(1024)(Definition.from_json)
+
+
+def _definition(text: str) -> Definition:
+    short = len(text) <= _MOST_KEPT_CHARACTERS
+    return _kept_definition(text) if short else Definition.from_json(text)
 
 
 class Stepper:
     """A study's algorithm in memory, at the revision that it was loaded or last committed at."""
 
     def __init__(self, work: Work, reader: TrialReader) -> None:
-        definition = Definition.from_json(work.definition)
+        definition = _definition(work.definition)
         self._reader, self._layout = reader, RowLayout(definition.schema)
         self._at_once = max(
             1, _NUMBERS_AT_ONCE // (len(definition.space) + definition.schema.width)

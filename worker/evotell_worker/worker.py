@@ -11,14 +11,16 @@ from types import FrameType
 from typing import Any
 
 import redis
-from rq import SimpleWorker
+from rq import Queue, SimpleWorker
 from rq.exceptions import StopRequested
 from rq.job import Job
 from rq.serializers import JSONSerializer
+from rq.timeouts import JobTimeoutException
+from rq.worker import WorkerStatus
 
 from evotell_store import keys
 from evotell_store.connection import RedisAddress
-from evotell_store.jobs import ADVANCE
+from evotell_store.jobs import ADVANCE, STEP_SECONDS
 from evotell_worker.job import advance, stopping
 
 log = logging.getLogger(__name__)
@@ -26,6 +28,7 @@ log = logging.getLogger(__name__)
 _RECONNECT_SECONDS = 0.5
 # RQ blocks on the queue for this long less 15 seconds, and notices a silent Redis 10 seconds later.
 _WORKER_TTL = 20
+_HEARTBEAT_SECONDS = 4.0
 # The engine imports these on first use, which would hold up an Ask for a second.
 _SLOW_IMPORTS = ("evotell_engine.registry", "scipy.optimize", "scipy.spatial", "moocore")
 
@@ -50,9 +53,34 @@ class AdvanceJob(Job):
 
 
 class Worker(SimpleWorker):
-    """Does not fork for each job, which would cost more than the job."""
+    """Neither forks for a job nor keeps RQ's records of it, since each costs more than the job.
+
+    The records are thirty calls of Redis. Nothing needs them: a study stays due until its step is
+    committed, so a sweep replaces a job that was lost or that failed.
+    """
 
     max_connection_wait_time = 1.0
+    _next_heartbeat = 0.0
+
+    def execute_job(self, job: Job, queue: Queue) -> None:
+        self.set_state(WorkerStatus.BUSY)
+        with self.connection.pipeline() as pipeline:
+            pipeline.lrem(queue.intermediate_queue_key, 1, job.id)
+            pipeline.delete(job.key)
+            pipeline.execute()
+        try:
+            with self.death_penalty_class(STEP_SECONDS, JobTimeoutException):
+                job.func(self.connection, *job.args)
+        except Exception:
+            log.exception("a job failed")
+
+    def set_state(self, state: str, pipeline: Any = None) -> None:
+        self._state = state
+
+    def heartbeat(self, timeout: int | None = None, pipeline: Any = None) -> None:
+        if time.monotonic() > self._next_heartbeat:
+            super().heartbeat(timeout, pipeline)
+            self._next_heartbeat = time.monotonic() + _HEARTBEAT_SECONDS
 
     def request_stop(self, signum: int, frame: FrameType | None) -> None:
         stopping.set()

@@ -1,7 +1,6 @@
 """The portfolio as an algorithm: the box's units, batches of a least size, and reports."""
 
 from collections.abc import Collection, Iterator, Sequence
-from copy import deepcopy
 from itertools import pairwise
 
 import numpy as np
@@ -69,7 +68,6 @@ class UnitCubeAdapter:
         return {"portfolio": self._portfolio.save(), "shares": self._shares.save()}
 
     def load(self, state: State) -> None:
-        state = deepcopy(state)
         self._portfolio.load(state["portfolio"])
         self._shares.load(state["shares"])
         self._recommend()

@@ -4,8 +4,6 @@ Selection happens at each `absorb`. Whatever a paper does once a generation happ
 population's worth of results, so a run whose batches are told whole is the published algorithm.
 """
 
-from copy import deepcopy
-
 import numpy as np
 
 from evotell_engine.algorithm import Batch, Context, Report, Responses, State
@@ -71,7 +69,6 @@ class Evolution:
         }
 
     def load(self, state: State) -> None:
-        state = deepcopy(state)  # decoded arrays may be read-only views
         self.run.population = Population(**state["population"])
         self.run.success_rate = state["success_rate"]
         self._missing = state["missing"]

@@ -1,7 +1,6 @@
 """The algorithm: a main run that hears every result, and restarts once it has stalled."""
 
 from collections.abc import Collection
-from copy import deepcopy
 
 import numpy as np
 
@@ -69,7 +68,7 @@ class FrontSearch:
 
     def load(self, state: State) -> None:
         for name, part in self._parts().items():
-            part.load(deepcopy(state[name]))
+            part.load(state[name])
 
     def _parts(self) -> dict[str, Run | RestartSchedule | Tally]:
         runs = {"main": self._main, "restart": self._restart}

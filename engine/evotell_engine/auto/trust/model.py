@@ -29,6 +29,7 @@ class Model:
     _trend: Floats
     _weights: Floats
     _higher: Floats
+    _latest_slopes: tuple[bytes, Floats]
 
     def __init__(
         self,
@@ -110,7 +111,7 @@ class Model:
         self._origins, self._signs = self._origins[columns], self._signs[columns]
         self._warped = bool(self._signs.any())
         self._latest: tuple[bytes, Floats] = b"", self._higher
-        self._latest_slopes: tuple[bytes, Floats] = self._latest
+        self._latest_slopes = self._latest
 
     def _stretches(self, values: Floats) -> Floats:
         """The slope of each output by its logarithm, and 1 where it has none."""

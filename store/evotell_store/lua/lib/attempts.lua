@@ -51,9 +51,9 @@ local function unqueue(trial)
   end
 end
 
--- Keeps a running mean of the milliseconds that an evaluation takes, once there are several evaluators.
+-- Keeps a running mean of the milliseconds that an evaluation takes.
 local function note_duration(trial)
-  if study.concurrent == 0 or trial.started == 0 then return end
+  if trial.started == 0 then return end
   local duration = now - trial.started
   study.duration = study.duration == 0 and duration or math.ceil(0.8 * study.duration + 0.2 * duration)
 end
