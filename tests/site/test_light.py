@@ -22,6 +22,7 @@ def test_it_evaluates_without_the_service_and_says_what_it_lacks(service, client
     installed = run("pip", "install", f"git+{ROOT.as_uri()}#subdirectory=light")
     assert installed.returncode == 0, installed.stderr
     assert len(run("pip", "freeze").stdout.splitlines()) < 10
+    assert run("python", "-c", "from evotell import *").stderr == ""
     require("ccx")
     file = Path(shutil.copytree(ROOT / "examples/beam", tmp_path / "beam"), "study.toml")
     file.write_text(file.read_text().replace("8 * b", "2 * b"))  # which the centre breaks
