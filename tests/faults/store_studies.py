@@ -7,10 +7,13 @@ users have: none is written again, and a variant without one fails the tests unt
 import argparse
 import shutil
 from pathlib import Path
+from zipfile import ZipFile
 
 import evotell
 from evotell_engine.definition import Definition
 from evotell_engine.search import encoding
+from evotell_engine.search.search import Search
+from evotell_store.patches import StoredState
 from tests.faults import jobs
 from tests.support.studies import sphere
 
@@ -37,6 +40,10 @@ STUDIES = {
 # With a large budget `auto` has three stages. Their histories are long, so only states are stored.
 LARGE = Definition([(-5, 5)] * 2, budget=20_000, seed=1)
 STAGES = ("prelude", "variant", "coda")
+
+# A backup holds a state whole, so the form that it has in Redis is stored apart.
+PATCHED = Definition([(-5, 5)] * 2, budget=100, seed=1)
+PATCHED_FILE = LATEST / "auto-patches.state"
 
 
 def path_of(name):
@@ -78,6 +85,20 @@ def stage_of(search):
     return next(stage for stage in STAGES if state[stage])
 
 
+def store_patches():
+    """A whole state and its patches, in order, and then the state that they lead to."""
+    search = Search(PATCHED)
+    advance(search, 20)
+    stored = StoredState(search.encode())
+    with ZipFile(PATCHED_FILE, "w") as archive:
+        archive.writestr("whole", stored.state)
+        for number in range(3):
+            advance(search, 1)
+            stored, patch = stored.followed_by(search.encode())
+            archive.writestr(f"patch-{number}", patch)
+        archive.writestr("latest", stored.state)
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seal", action="store_true", help="seal the folder afterwards")
@@ -93,6 +114,8 @@ def main():
             jobs.store(client, name)
             client.backup(path_of(name), name)
             path_of(name).chmod(0o644)
+    if not PATCHED_FILE.exists():
+        store_patches()
     if seal:
         SEAL.write_text("These studies stand for users' data. Add to them; never change one.\n")
     print(f"stored {len(missing)} variants in {LATEST}")

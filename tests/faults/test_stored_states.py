@@ -11,7 +11,8 @@ from evotell_engine.errors import UnknownFormat
 from evotell_engine.search import encoding
 from evotell_engine.search.search import Search
 from evotell_store.frames import Decoder
-from tests.faults.store_studies import FOLDER, STUDIES, path_of
+from evotell_store.patches import StoredState
+from tests.faults.store_studies import FOLDER, PATCHED, PATCHED_FILE, STUDIES, path_of
 
 # The state of `auto` is migrated on loading. Its pins guard it.
 VARIANTS = [
@@ -69,3 +70,10 @@ def test_a_missing_or_unknown_key_is_refused(name, change):
     for path in paths:
         with pytest.raises(UnknownFormat):
             Search.decode(definition, changed(state, path, change))
+
+
+def test_a_state_in_patches_opens():
+    with ZipFile(PATCHED_FILE) as archive:
+        whole, *patches, latest = map(archive.read, archive.namelist())
+    assert StoredState.of(whole, patches).state == latest != whole
+    assert len(Search.decode(PATCHED, latest).propose())
