@@ -4,7 +4,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from evotell_engine.analysis.surface import Surface, lawful
+from evotell_engine.analysis.sampling import allowed
+from evotell_engine.analysis.surface import Surface
 from evotell_engine.arrays import Floats
 from evotell_engine.checks import shown
 from evotell_engine.errors import InvalidArgument
@@ -25,7 +26,7 @@ class Contour:
     # The parameters' own values, choices as themselves. A log scale is spaced by ratio.
     xs: list[Value] = field(default_factory=list)
     ys: list[Value] = field(default_factory=list)
-    # (ys, xs), in the output's own units. NaN where a rule is broken.
+    # (ys, xs), in the output's own units. NaN where a rule is broken or the model is in doubt.
     values: Floats = field(default_factory=lambda: np.empty((0, 0)))
 
 
@@ -46,7 +47,7 @@ def contour(surface: Surface, x: str, y: str, through: Floats) -> Contour:
     points[:, space.columns[x]] = np.tile(across, len(up))
     points[:, space.columns[y]] = np.repeat(up, len(across))
     points = coordinates.completed(points)
-    values = np.where(lawful(coordinates, points), surface.predict(points), np.nan)
+    values = np.where(allowed(coordinates, points), surface.predict(points), np.nan)
     xs = list[Value](map(space.parameters[x].value, across.tolist()))
     ys = list[Value](map(space.parameters[y].value, up.tolist()))
     return Contour(surface.output, x, y, "", xs, ys, values.reshape(len(up), len(across)))

@@ -8,7 +8,7 @@ from evotell_engine.analysis.binding import rule_terms
 from evotell_engine.analysis.history import History
 from evotell_engine.analysis.neighbourhood import MOST_PARAMETERS, Neighbourhood
 from evotell_engine.analysis.quadratic import proximal_step
-from evotell_engine.analysis.slopes import Slopes
+from evotell_engine.analysis.slopes import Slopes, rounding_noise
 from evotell_engine.arrays import Bools, Floats, Ints
 from evotell_engine.results.margins import BINDING
 
@@ -19,6 +19,7 @@ UNBALANCED = 0.1  # of the objective's slope: with more of it left over, this is
 MOST_LIMITS = 100  # that are modelled, the nearest first
 MOST_GAINS = 12
 REACH = 1.0  # of a step down the objective's slope, were nothing in its way
+FARTHEST = 0.3  # a longer step is held back by the pull rather than by the limits
 
 TOO_FEW = "too few trials lie near this one to show the slopes there"
 NOT_AN_OPTIMUM = "this trial is not yet an optimum: a better design lies close by"
@@ -47,6 +48,7 @@ class Gain(NamedTuple):
     multiplier: float | None
 
 
+@np.errstate(all="ignore")
 def gains(history: History, number: int) -> tuple[list[Gain], str]:
     """For a feasible trial of a study with one objective. The text says why some are missing."""
     around = Neighbourhood(history, number)
@@ -61,8 +63,8 @@ def gains(history: History, number: int) -> tuple[list[Gain], str]:
     entries = np.argsort(-constraints[0], kind="stable")[:MOST_LIMITS]
     entries = entries[np.isfinite(constraints[0, entries])]
     losses = history.objectives[around.indices] * schema.signs
-    slopes = Slopes.estimate(around.offsets, np.hstack([losses, constraints[:, entries]]))
-    if slopes is None:
+    outputs = np.hstack([losses, constraints[:, entries]])
+    if (slopes := Slopes.estimate(around.offsets, outputs, rounding_noise(outputs))) is None:
         return [], TOO_FEW
     problem = _Linearized(around, slopes, -constraints[0, entries])
     if refusal := problem.refusal():
@@ -86,12 +88,12 @@ class _Linearized:
         self._slopes, self._moving, self._count = slopes, around.continuous, len(room)
         drawn = np.concatenate([slopes.mean[None], slopes.draws()])[:, :, self._moving]
         normals, known_room = _rules_and_bounds(around)
-        self._size = float(np.linalg.norm(drawn[0, 0])) / REACH + 1e-300
+        self._size = float(np.linalg.norm(drawn[0, 0])) / REACH + 1e-120
         self._objectives = drawn[:, 0] / self._size
         self._normals = [np.vstack([draw[1:], normals[:, self._moving]]) for draw in drawn]
         self._room = np.append(room, known_room)
-        self._steps, self._values, self._weights = self._solve(self._room)
-        self.multipliers = self._size * self._weights[:, : self._count]
+        self._steps, weights = self._solve(self._room)
+        self.multipliers = self._size * weights[:, : self._count]
         self.lengths = np.linalg.norm(drawn[0, 1:], axis=1) / self._size
 
     def refusal(self) -> str:
@@ -104,7 +106,7 @@ class _Linearized:
         """Also the multipliers once it is relaxed."""
         room = self._room.copy()
         room[: self._count] += relaxations
-        steps, _, weights = self._solve(room)
+        steps, weights = self._solve(room)
         # The pull is no part of the problem, so only the linear terms count.
         moves = steps - self._steps
         linear = -self._size * (self._objectives * moves).sum(axis=1)
@@ -115,17 +117,16 @@ class _Linearized:
         bend, doubt = factors @ bends, np.linalg.norm(factors * doubts)
         gain = _agreed(linear, floor)
         # A large correction means that the step itself is in doubt.
-        if gain and max(abs(bend), doubt) > TOLERANCE * gain:
+        if gain and (max(abs(bend), doubt) > TOLERANCE * gain or np.linalg.norm(step) > FARTHEST):
             gain = None
         return gain and gain - float(bend), factors[1:]
 
-    def _solve(self, room: Floats) -> tuple[Floats, Floats, Floats]:
+    def _solve(self, room: Floats) -> tuple[Floats, Floats]:
         pairs = zip(self._objectives, self._normals, strict=True)
         steps, weights = map(np.array, zip(*(proximal_step(*p, room) for p in pairs), strict=True))
-        return steps, ((self._objectives + steps / 2) * steps).sum(axis=1), weights
+        return steps, weights
 
 
-@np.errstate(all="ignore")
 def _rules_and_bounds(around: Neighbourhood) -> tuple[Floats, Floats]:
     """Their normals, and the room that each leaves."""
     coordinates, (probes, steps), (below, above) = around.coordinates, around.probes(), around.room

@@ -4,11 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from evotell_engine.analysis.surface import Surface, even_sample, lawful, lawful_sample
+from evotell_engine.analysis.sampling import allowed, allowed_sample, even_sample
+from evotell_engine.analysis.surface import Surface
 from evotell_engine.arrays import Floats
 
-PREDICTIONS = 20_000  # in all
-MOST_POINTS = 4096
+PREDICTIONS = 16_000  # in all
+FEWEST_POINTS, MOST_POINTS = 256, 3000
+MOST_DOUBT = 0.05  # the standard deviation of a share
 
 
 @dataclass(frozen=True)
@@ -37,27 +39,31 @@ class Importance:
 
 def importance(surface: Surface) -> Importance:
     """A parameter that is fixed, or that follows from an equality rule, has no share."""
-    shares = {} if surface.reason else _total_indices(surface)
-    ranked = dict(sorted(shares.items(), key=lambda item: -item[1]))
-    return Importance(
-        surface.output, ranked, surface.reason, surface.quality, surface.log, surface.results
-    )
+    shares, reason = {}, surface.reason
+    if not reason:
+        indices = _total_indices(surface)
+        doubt = np.sqrt(np.mean((indices[:, 1:] - indices[:, :1]) ** 2, axis=1)).max()
+        # The model's doubt is too small where it extrapolates.
+        span = surface.spans[indices[:, 0] > MOST_DOUBT].min(initial=1)
+        if doubt <= MOST_DOUBT * span**2:
+            pairs = zip(surface.coordinates.names, indices[:, 0].tolist(), strict=True)
+            shares = dict(sorted(pairs, key=lambda pair: -pair[1]))
+        else:
+            reason = "too few results lie across the bounds to tell which parameters matter"
+    return Importance(surface.output, shares, reason, surface.quality, surface.log, surface.results)
 
 
-def _total_indices(surface: Surface) -> dict[str, float]:
-    """By the estimator of Jansen (1999), from pairs of points that both keep the rules."""
-
-    def predict(points: Floats) -> Floats:
-        values = surface.predict(points)
-        return np.log(values) if surface.log else values / surface.unit
-
-    coordinates, shares = surface.coordinates, {}
-    points = lawful_sample(coordinates, min(MOST_POINTS, PREDICTIONS // (len(coordinates) + 1)))
-    values, others = predict(points), even_sample(coordinates, len(points), 1)
-    for name, column in zip(coordinates.names, coordinates.columns, strict=True):
+@np.errstate(all="ignore")
+def _total_indices(surface: Surface) -> Floats:
+    """(parameters, 1 + draws), after Jansen (1999), from pairs of points that keep the rules."""
+    coordinates, indices = surface.coordinates, []
+    count = int(np.clip(PREDICTIONS // (len(coordinates) + 1), FEWEST_POINTS, MOST_POINTS))
+    points = allowed_sample(coordinates, count)
+    values, others = surface.with_draws(points), even_sample(coordinates, len(points), 1)
+    for column in coordinates.columns:
         moved = points.copy()
         moved[:, column] = others[:, column]
-        kept = lawful(coordinates, moved := coordinates.completed(moved))
-        squares = (predict(moved[kept]) - values[kept]) ** 2
-        shares[name] = min(1.0, float(squares.sum() / max(1, len(squares)) / (2 * values.var())))
-    return shares
+        kept = allowed(coordinates, moved := coordinates.completed(moved))
+        squares = (surface.with_draws(moved[kept]) - values[kept]) ** 2
+        indices.append(squares.sum(axis=0) / max(1, len(squares)) / (2 * values.var(axis=0)))
+    return np.minimum(indices, 1.0)

@@ -29,27 +29,24 @@ class Slopes:
 
     mean: Floats  # (outputs, coordinates)
     covariance: Floats  # (outputs, coordinates, coordinates)
-    _fits: list["_Kriging"]
-    _chosen: Floats  # (fits, outputs), 1 where the output has that fit
+    _fits: list["_Kriging"]  # the widest first
 
     @classmethod
-    def estimate(cls, offsets: Floats, outputs: Floats) -> "Slopes | None":
+    def estimate(cls, offsets: Floats, outputs: Floats, least_noise: Floats) -> "Slopes | None":
         """The point itself comes first, and then the nearest. None if they are too few."""
         usable = np.asarray((np.abs(outputs) < LARGEST).all(axis=1))
         if not usable[0] or not offsets.shape[1]:
             return None
         offsets, outputs, fits = offsets[usable], outputs[usable], []
-        rounding = _rounding(outputs)
         for size in _sizes(offsets):
             with suppress(np.linalg.LinAlgError):
-                fits.append(_Kriging(offsets[:size], outputs[:size], rounding))
+                fits.append(_Kriging(offsets[:size], outputs[:size], least_noise))
         if not (fits := [fit for fit in fits if np.isfinite(fit.covariance).all()]):
             return None
         doubts = np.array([np.linalg.slogdet(fit.covariance)[1] for fit in fits])
-        chosen = np.eye(len(fits))[doubts.argmin(axis=0)].T
-        mean = np.einsum("fo,foi->oi", chosen, np.array([fit.mean for fit in fits]))
-        covariance = np.einsum("fo,foij->oij", chosen, np.array([fit.covariance for fit in fits]))
-        return cls(mean, covariance, fits, chosen)
+        chosen = list(enumerate(fits[index] for index in doubts.argmin(axis=0)))
+        mean = np.array([fit.mean[output] for output, fit in chosen])
+        return cls(mean, np.array([fit.covariance[output] for output, fit in chosen]), fits)
 
     def draws(self) -> Floats:
         """(draws, outputs, coordinates): slopes that the trials do not rule out."""
@@ -60,11 +57,14 @@ class Slopes:
 
     def bend(self, step: Floats) -> tuple[Floats, Floats]:
         """How far each output departs from its tangent at this offset, and the doubt in that."""
-        mean, variance = np.einsum("fo,fko->ko", self._chosen, [f.bend(step) for f in self._fits])
-        return mean, CAUTION * np.sqrt(variance)
+        reaching = [fit for fit in self._fits[1:] if fit.radius >= np.linalg.norm(step)]
+        means, variances = np.stack([fit.bend(step) for fit in (self._fits[0], *reaching)], axis=1)
+        surest = variances.argmin(axis=0), np.arange(len(self.mean))
+        return means[surest], CAUTION * np.sqrt(variances[surest])
 
 
-def _rounding(outputs: Floats) -> Floats:
+@np.errstate(all="ignore")
+def rounding_noise(outputs: Floats) -> Floats:
     """The least noise in each output, as a variance.
 
     One that is printed with few digits is the same at all the nearest points. That must not pass
@@ -72,8 +72,8 @@ def _rounding(outputs: Floats) -> Floats:
     """
     gaps = np.diff(np.sort(outputs, axis=0), axis=0)
     least = np.where(gaps > 0, gaps, np.inf).min(axis=0, initial=np.inf)
-    printed = (outputs[1:3] == outputs[0]).any(axis=0) & (least < 0.05 * np.ptp(outputs, axis=0))
-    return np.where(printed, least**2 / 12, (np.finfo(float).eps * outputs[0]) ** 2)
+    printed = (outputs[1:3] == outputs[0]).any(axis=0) & (least < 0.05 * np.nansum(gaps, axis=0))
+    return np.asarray(np.where(printed, least**2 / 12, (np.finfo(float).eps * outputs[0]) ** 2))
 
 
 def _sizes(offsets: Floats) -> list[int]:
@@ -92,10 +92,10 @@ class _Kriging:
     """Arrays have a first axis for the candidate kernels."""
 
     @np.errstate(all="ignore")
-    def __init__(self, offsets: Floats, outputs: Floats, rounding: Floats) -> None:
+    def __init__(self, offsets: Floats, outputs: Floats, least_noise: Floats) -> None:
         count, dimension = offsets.shape
-        self._radius = float(np.linalg.norm(offsets[-1]))
-        self._points = offsets / self._radius
+        self.radius = float(np.linalg.norm(offsets[-1]))
+        self._points = offsets / self.radius
         flaws = [(noise, 0.0) for noise in NOISE] + [(NOISE[0], kink) for kink in KINKS]
         self._higher, noise, kink = np.array([(h, *f) for h, f in product(HIGHER, flaws)]).T
         kernels, squares = self._kernel(self._points), (self._points**2).sum(axis=1)
@@ -114,7 +114,7 @@ class _Kriging:
         scaled = rows * (outputs - outputs[0])
         self._whitened = self._whitening @ scaled
         scales = (self._whitened**2).sum(axis=1) / (freedom - 2)
-        self._scales = np.maximum(scales, (rounding + 1e-250) / noise[:, None])
+        self._scales = np.maximum(scales, (least_noise + 1e-250) / noise[:, None])
 
         # Restricted likelihood (Patterson and Thompson 1971).
         diagonals = np.hstack([factor.diagonal(0, 1, 2), triangle.diagonal(0, 1, 2)])
@@ -123,7 +123,7 @@ class _Kriging:
         weights = np.exp((deviances.min(axis=0) - deviances) / 2)
         self._weights = weights / weights.sum(axis=0)
 
-        solver = np.linalg.solve(triangle, trend.mT)[:, 1:] / self._radius
+        solver = np.linalg.solve(triangle, trend.mT)[:, 1:] / self.radius
         shared = solver @ kernels @ self._whitening.mT
         means = (solver @ scaled - shared @ self._whitened).mT
         shapes = solver @ kernels @ solver.mT - shared @ shared.mT
@@ -134,7 +134,7 @@ class _Kriging:
 
     def bend(self, step: Floats) -> Floats:
         """The mean and the variance, for each output."""
-        point = step[None] / self._radius
+        point = step[None] / self.radius
         shared = self._whitening @ (self._rows * self._kernel(point))
         means = (shared * self._whitened).sum(axis=1)
         left = self._variance((point**2).sum(axis=1)) - (shared**2).sum(axis=1)

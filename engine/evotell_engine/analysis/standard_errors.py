@@ -6,8 +6,9 @@ import numpy as np
 
 from evotell_engine.analysis.history import History
 from evotell_engine.analysis.neighbourhood import MOST_PARAMETERS, Neighbourhood
-from evotell_engine.analysis.slopes import Slopes
+from evotell_engine.analysis.slopes import Slopes, rounding_noise
 from evotell_engine.arrays import Bools, Floats
+from evotell_engine.parameters import Parameter
 
 TOLERANCE = 0.15  # of a standard error, by which the draws of the slopes may differ from it
 WIDE = 0.25  # of a parameter's range. Two standard errors to either side then cover all of it
@@ -26,7 +27,7 @@ class Errors:
     names: list[str] = field(default_factory=list)
     covariance: Floats = field(default_factory=lambda: np.empty((0, 0)))
     undetermined: list[str] = field(default_factory=list)
-    reason: str = ""  # why some have no standard error, though they are not undetermined
+    reason: str = ""  # why there are none
 
 
 def standard_errors(
@@ -35,8 +36,8 @@ def standard_errors(
     """`free` and `bounded` mark axes, and `variance` is that of a residual."""
     if len(around.axes) > MOST_PARAMETERS:
         return Errors(reason=f"standard errors are given for at most {MOST_PARAMETERS} parameters")
-    residuals = _principal_residuals(history, around)
-    if (slopes := Slopes.estimate(around.offsets, residuals)) is None:
+    residuals, rounding = _principal_residuals(history, around)
+    if (slopes := Slopes.estimate(around.offsets, residuals, rounding)) is None:
         return Errors(reason=TOO_FEW)
     # With exact data, rounding must not pass for knowledge of a parameter.
     noise = max(np.sqrt(variance), 1e-12 * float(np.abs(slopes.mean).max()), 1e-100)
@@ -69,15 +70,18 @@ def _roots(jacobians: Floats, residuals: Floats, widths: Floats) -> tuple[Floats
 
 
 @np.errstate(all="ignore")
-def _principal_residuals(history: History, around: Neighbourhood) -> Floats:
-    """The residuals, rotated so that a few columns hold all their changes."""
+def _principal_residuals(history: History, around: Neighbourhood) -> tuple[Floats, Floats]:
+    """The residuals, rotated so that a few columns hold all their changes, and their rounding."""
     residuals = history.definition.schema.observations.residuals(history.rows(around.indices))
     changes = (residuals - residuals[0])[1:]
     changes = changes / np.linalg.norm(changes, axis=1, keepdims=True)
     changes = changes[np.isfinite(changes).all(axis=1)]
-    if not len(changes):
-        return residuals[:, :1]
-    return np.asarray(residuals @ np.linalg.svd(changes, full_matrices=False)[2].T)
+    axes = (
+        np.linalg.svd(changes, full_matrices=False)[2]
+        if len(changes)
+        else np.eye(1, len(residuals.T))
+    )
+    return residuals @ axes.T, axes**2 @ rounding_noise(residuals)
 
 
 def _in_users_units(around: Neighbourhood, free: Bools, roots: Floats) -> Errors:
@@ -85,23 +89,27 @@ def _in_users_units(around: Neighbourhood, free: Bools, roots: Floats) -> Errors
     space, (probes, steps) = around.coordinates.space, around.probes()
     stretches = ((probes[1:] - probes[0]).T / steps)[:, free]
     columns = np.flatnonzero(stretches.any(axis=1))
-    roots = stretches[columns] @ roots
-    errors, values = np.linalg.norm(roots, axis=2), around.point[columns]
-    lower, upper = space.lower[columns], space.upper[columns]
-    names = np.array(space.names, object)[columns]
-    log = np.array([getattr(space.parameters[name], "log", False) for name in names], bool)
-    ranges = upper - lower
-    ranges[log] = values[log] * np.log(upper[log] / lower[log])
-    widest = np.minimum(WIDE * ranges, np.where(lower >= 0, values, np.inf))
-    undetermined = np.quantile(errors, 0.5, axis=0) > widest
+    priors = roots.mT / (PRIOR * np.ptp(around.room, axis=0)[free])
+    roots, names = stretches[columns] @ roots, np.array(space.names, object)[columns]
+    # The share of each variance that the prior has removed. The data alone leave it in.
+    shares = ((roots @ priors) ** 2).sum(axis=2) / (roots**2).sum(axis=2)
+    roots /= np.sqrt(np.maximum(1 - shares, 1e-12))[:, :, None]
+    errors = np.linalg.norm(roots, axis=2)
+    widest = [
+        _widest(space.parameters[n], x) for n, x in zip(names, around.point[columns], strict=True)
+    ]
+    undetermined = (np.median(errors, axis=0) > widest) | (np.median(shares, axis=0) > 0.5)
     agreed = np.quantile(np.abs(errors[1:] / errors[0] - 1), 0.9, axis=0) <= TOLERANCE
-    # Beyond this, a figure would tell more of the prior than of the data.
-    known = agreed & (errors[0] < PRIOR * ranges / 3)
-    missing = names[~known & ~undetermined].tolist()
-    partly = f" for {', '.join(missing)}" * (len(missing) < len(names))
-    return Errors(
-        names[known].tolist(),
-        roots[0, known] @ roots[0, known].T,
-        names[undetermined].tolist(),
-        (TOO_FEW + partly) * bool(missing),
-    )
+    known = agreed & (shares[0] < 0.1)
+    # Errors are coupled, so doubt about one is doubt about all.
+    if not (known | undetermined).all():
+        return Errors(undetermined=names[undetermined].tolist(), reason=TOO_FEW)
+    covariance = roots[0, known] @ roots[0, known].T
+    return Errors(names[known].tolist(), covariance, names[undetermined].tolist())
+
+
+def _widest(parameter: Parameter, value: float) -> float:
+    """The largest standard error of a parameter that the data determine."""
+    low, high = parameter.low, parameter.high
+    width = value * np.log(high / low) if getattr(parameter, "log", False) else high - low
+    return float(min(WIDE * width, value if low >= 0 else np.inf))

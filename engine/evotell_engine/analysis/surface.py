@@ -1,7 +1,7 @@
 """A model of one output over the whole space, kept only if it predicts results it has not seen."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from typing import NamedTuple
 
@@ -11,7 +11,8 @@ from evotell_engine.analysis.coordinates import Coordinates
 from evotell_engine.analysis.gaussian_process import GaussianProcess
 from evotell_engine.analysis.history import History
 from evotell_engine.analysis.neighbourhood import farthest_first
-from evotell_engine.arrays import Bools, Floats, Ints
+from evotell_engine.analysis.sampling import allowed_sample
+from evotell_engine.arrays import Floats, Ints, nothing
 from evotell_engine.checks import shown
 from evotell_engine.definition import Definition
 from evotell_engine.errors import InvalidArgument
@@ -22,6 +23,7 @@ MOST_FEATURES = 100  # parameters, where a categorical one counts once for each 
 FEWEST, FEWEST_A_PARAMETER = 10, 2  # results that are needed: the one, plus the other for each
 APART = 0.05  # of the box's side. A result closer to another is too easy to predict
 GOOD = 0.8  # the share of the variance that a model must predict
+DOUBTFUL = 0.5  # of the results' standard deviation: a prediction that is left out
 PROBES = 512
 
 
@@ -42,9 +44,10 @@ class Surface:
     reason: str = ""
     quality: float | None = None
     log: bool = False  # only the logarithm is predicted well, so all is said of that
+    spans: Floats = field(default_factory=nothing)  # the share of each range that the results cover
     _model: GaussianProcess | None = None
     _of_logarithm: bool = False
-    unit: float = 1.0
+    _unit: float = 1.0
 
     @classmethod
     @np.errstate(all="ignore")
@@ -63,7 +66,7 @@ class Surface:
             return cls(name, coordinates, len(rows), f"{reason} {len(rows)}")
         if np.ptp(values) <= 1e-12 * (unit := float(np.abs(values).max())):
             return cls(name, coordinates, len(rows), f"{name} is the same in every result")
-        if len(probes := lawful_sample(coordinates, PROBES)) < PROBES // 4:
+        if len(probes := allowed_sample(coordinates, PROBES)) < PROBES // 4:
             return cls(name, coordinates, len(rows), "the rules leave too little of the space")
         quality, log, model, logged = _best_model(
             features, owners, values / unit, _features(coordinates, probes)
@@ -72,42 +75,26 @@ class Surface:
             share = f"{int(100 * max(quality, 0))}% of the variation of {name}"
             reason = f"the results support no model: the best predicts {share}, not {GOOD:.0%}"
             return cls(name, coordinates, len(rows), reason, quality)
-        return cls(name, coordinates, len(rows), "", quality, log, model, logged, unit)
+        covered, wanted = (
+            np.ptp(coordinates.of(x), axis=0) for x in (history.points[finite], probes)
+        )
+        spans = np.fmin(covered / wanted, 1)
+        return cls(name, coordinates, len(rows), "", quality, log, spans, model, logged, unit)
 
     @np.errstate(all="ignore")
     def predict(self, points: Floats) -> Floats:
-        """In the output's own units, for rows like `Trial.x`."""
+        """In the output's own units, for rows like `Trial.x`. NaN where the model is in doubt."""
         assert self._model is not None
-        values = self._model(_features(self.coordinates, points))
-        return self.unit * (np.exp(values) if self._of_logarithm else values)
+        values = self._model(features := _features(self.coordinates, points))
+        values[self._model.doubt(features) > DOUBTFUL * self._model.spread] = np.nan
+        return self._unit * (np.exp(values) if self._of_logarithm else values)
 
-
-def lawful(coordinates: Coordinates, points: Floats) -> Bools:
-    """Which of these completed points keep the rules and the bounds."""
-    space, columns = coordinates.space, list(coordinates.dependents)
-    inside = ((space.lower <= points) & (points <= space.upper))[:, columns].all(axis=1)
-    return np.asarray(inside & (coordinates.rules.hold(points) if coordinates.rules else True))
-
-
-def even_sample(coordinates: Coordinates, count: int, seed: int) -> Floats:
-    """A Latin hypercube of points, in which each value of a discrete parameter is as likely."""
-    rng = np.random.default_rng(seed)
-    shares = (rng.random((count, len(coordinates))).argsort(axis=0) + 0.5) / count
-    points = coordinates.points(shares)
-    for axis, (column, item) in enumerate(
-        zip(coordinates.columns, coordinates.parameters, strict=True)
-    ):
-        if item.grid and coordinates.log[axis]:
-            points[:, column] = item.grid.nearest(points[:, column])
-        elif item.grid:
-            points[:, column] = item.grid.values(np.floor(shares[:, axis] * item.grid.size))
-    return coordinates.completed(points)
-
-
-def lawful_sample(coordinates: Coordinates, count: int) -> Floats:
-    """Up to `count` points, spread evenly over what the rules allow."""
-    points = even_sample(coordinates, count * (16 if coordinates.rules else 1), 0)
-    return points[lawful(coordinates, points)][:count]
+    @np.errstate(all="ignore")
+    def with_draws(self, points: Floats) -> Floats:
+        """As the model's, of the logarithm if `log`, and in a unit of its own."""
+        assert self._model is not None
+        values = self._model.with_draws(_features(self.coordinates, points))
+        return np.exp(values) if self._of_logarithm and not self.log else values
 
 
 class _Candidate(NamedTuple):
