@@ -3,7 +3,7 @@ import pytest
 from scipy.optimize import curve_fit
 
 import evotell
-from benchmarks.analysis import MODELS, calibrate
+from benchmarks.analysis.fits import MODELS, calibrate
 from evotell import Integer, InvalidArgument, Optimizer, Output
 
 T = np.linspace(0, 4, 20)

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from benchmarks.analysis import FUNCTIONS
+from benchmarks.analysis.importance import FUNCTIONS
 from evotell import Categorical, Integer, InvalidArgument, Optimizer, Output, Real
 from evotell_engine.analysis.contour import contour
 from evotell_engine.analysis.coordinates import Coordinates

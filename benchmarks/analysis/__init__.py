@@ -1,0 +1,1 @@
+"""The accuracy of the analyses, on real histories."""
