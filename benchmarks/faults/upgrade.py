@@ -23,7 +23,11 @@ def candidates(group: list[Command]) -> list[Command]:
 
 
 async def replace(member: Command, release: dict[str, str] | None = None) -> None:
-    await member.stop()
+    if member.release and member.is_worker:
+        # As docs/durability.md advises: on SIGTERM, it can fail its study if Redis is away.
+        member.kill()
+    else:
+        await member.stop()
     member.release = release
     await member.start()
 
