@@ -13,7 +13,7 @@ from evotell_engine import limits
 from evotell_engine.arrays import Bools, Floats
 from evotell_engine.checks import finite_number, flag, plain, shown, whole_number
 from evotell_engine.errors import InvalidArgument, UnknownFormat
-from evotell_engine.formats import migrate, unchanged
+from evotell_engine.formats import migrate, reading, unchanged
 from evotell_engine.results.declared import checked_outputs
 from evotell_engine.results.output import Output
 from evotell_engine.results.schema import ResultSchema
@@ -156,6 +156,7 @@ class Definition:
         return json.dumps(data, separators=(",", ":"), default=Output.to_json)
 
     @classmethod
+    @reading("the study's definition")
     def from_json(cls, text: str | bytes) -> "Definition":
         data = json.loads(text)
         data = migrate(data, data.pop("format", None), _MIGRATIONS, "the study's definition")

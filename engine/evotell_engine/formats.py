@@ -1,11 +1,25 @@
 """Stored data of an earlier format is brought up to date by a chain of migrations."""
 
-from collections.abc import Callable, Sequence
+import struct
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import TypeVar
 
-from evotell_engine.errors import LaterFormat, UnknownFormat
+from evotell_engine.errors import Error, LaterFormat, UnknownFormat
 
 T = TypeVar("T")
+
+MALFORMED = (
+    ArithmeticError,
+    AssertionError,
+    AttributeError,
+    LookupError,
+    RecursionError,
+    StopIteration,
+    TypeError,
+    ValueError,
+    struct.error,
+)
 
 
 def migrate(data: T, version: object, steps: Sequence[Callable[[T], T]], what: str) -> T:
@@ -19,10 +33,25 @@ def check_format(version: object, latest: int, what: str) -> int:
     if type(version) is not int or not 1 <= version <= latest:
         kind = LaterFormat if type(version) is int and version > latest else UnknownFormat
         raise kind(
-            f"{what} has format {version}, and this release of evotell reads formats up to "
+            f"{what} has format {version!s:.40}, and this release of evotell reads formats up to "
             f"{latest}; upgrade evotell"
         )
     return version
+
+
+@contextmanager
+def reading(what: str) -> Iterator[None]:
+    """Refuses stored data that does not have the form which the block takes for granted."""
+    try:
+        yield
+    except Error:
+        raise
+    except MALFORMED as error:
+        raise damaged(what, error) from error
+
+
+def damaged(what: str, cause: object) -> UnknownFormat:
+    return UnknownFormat(f"{what} is damaged and cannot be read: {cause!s:.200}")
 
 
 def unchanged(data: T) -> T:

@@ -24,6 +24,7 @@ _NUMBER = struct.Struct("<I")
 _HEADER = _MAGIC + _NUMBER.pack(FORMAT)
 _DIGEST_BYTES = 16
 _MAX_BODY_BYTES = 2**29  # Redis holds no longer string
+_MAX_ITEMS = 2**21  # a piece is cut after a megabyte, and each item costs memory of its own
 
 
 class Piece(NamedTuple):
@@ -109,6 +110,8 @@ def damaged(cause: str) -> InvalidArgument:
 def _piece(body: bytes) -> Piece:
     try:
         (count,) = _NUMBER.unpack_from(body)
+        if count > _MAX_ITEMS:
+            raise damaged("a frame has too many items")
         sizes = struct.unpack_from(f"<{count}I", body, _NUMBER.size)
     except struct.error:
         raise damaged("a frame is malformed") from None

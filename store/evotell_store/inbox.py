@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from evotell_engine.arrays import Floats, Ints
+from evotell_engine.formats import reading
 
 
 class Event(IntEnum):
@@ -28,9 +29,12 @@ class News(NamedTuple):
 
 def read_inbox(entries: list[bytes], row_width: int, most: int) -> Iterator[News]:
     """In order, with at most `most` trials at a time."""
-    table = np.frombuffer(b"".join(entries), "<f8").reshape(-1, 2 + row_width)
-    numbers = table[:, 0].astype(np.int64)
-    events = np.where(numbers < 0, table[:, 1], Event.TOLD)
+    with reading("the study's inbox"), np.errstate(invalid="raise"):
+        table = np.frombuffer(b"".join(entries), "<f8").reshape(-1, 2 + row_width)
+        numbers = table[:, 0].astype(np.int64)
+        events = np.where(numbers < 0, table[:, 1], Event.TOLD)
+        if not {*events.tolist()} <= {*Event}:
+            raise ValueError("it has an unknown event")
     cuts = {*(np.flatnonzero(np.diff(events)) + 1).tolist(), *range(0, len(table), most)}
     for start, end in pairwise(sorted({*cuts, len(table)})):
         event, part = Event(int(events[start])), slice(start, end)

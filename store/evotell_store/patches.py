@@ -28,6 +28,8 @@ class StoredState(NamedTuple):
 
     @classmethod
     def of(cls, whole: bytes, patches: Sequence[bytes]) -> "StoredState":
+        if len(patches) > _MOST_PATCHES:
+            raise UnknownFormat("the stored state is damaged: it has too many patches")
         for patch in patches:
             whole = _applied(patch, whole)
         return cls(whole, len(patches), sum(map(len, patches)))

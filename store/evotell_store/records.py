@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from evotell_engine.arrays import Floats
+from evotell_engine.formats import MALFORMED, damaged
 from evotell_store.ids import trial_id
 
 ORIGINS = ("algorithm", "added", "imported")
@@ -52,6 +53,13 @@ class LeasedTrial(NamedTuple):
 
 
 def unpack_trial(number: int, record: bytes, point: bytes, vectors: bytes = b"") -> StoredTrial:
+    try:
+        return _unpacked_trial(number, record, point, vectors)
+    except MALFORMED as error:  # without `reading`, which would slow a long export
+        raise damaged("a stored trial", error) from error
+
+
+def _unpacked_trial(number: int, record: bytes, point: bytes, vectors: bytes) -> StoredTrial:
     nonce, state, origin, _, attempt, _, value, started, finished, _ = _FIXED.unpack_from(record)
     evaluator, row, reason = _sized_fields(record, _FIXED.size, (1, 2, 2))
     complete = _STATES[state] == "complete"
@@ -89,6 +97,8 @@ def _sized_fields(record: bytes, position: int, size_widths: tuple[int, ...]) ->
     for width in size_widths:
         start = position + width
         position = start + int.from_bytes(record[position:start], "little")
+        if position > len(record):
+            raise ValueError("it is cut off")
         yield record[start:position]
 
 

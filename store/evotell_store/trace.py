@@ -4,12 +4,15 @@ import json
 
 import numpy as np
 
+from evotell_engine.formats import reading
+
 
 def pack_trace(columns: dict[str, list[float]]) -> bytes:
     table = np.array(list(columns.values()), "<f8")
     return json.dumps(list(columns)).encode() + b"\n" + table.tobytes()
 
 
+@reading("the stored trace")
 def unpack_trace(packed: bytes) -> dict[str, list[float]]:
     header, _, table = packed.partition(b"\n")
     if not table:

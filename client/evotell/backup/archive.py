@@ -14,7 +14,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Any
-from zipfile import ZIP_DEFLATED, BadZipFile, ZipFile, ZipInfo
+from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile, ZipInfo
 
 from evotell_engine.errors import InvalidArgument
 from evotell_engine.formats import migrate
@@ -23,6 +23,7 @@ from evotell_proto.limits import BACKUP_CHUNK_BYTES
 _MIGRATIONS: list[Callable[[dict[str, Any]], dict[str, Any]]] = []  # of the manifest
 FORMAT = len(_MIGRATIONS) + 1
 _MANIFEST = "evotell-backup.json"
+_MAX_MANIFEST_BYTES = 2**25  # the names of some hundred thousand studies
 # What zipfile and json raise, depending on which byte is wrong.
 _DAMAGE = (
     BadZipFile,
@@ -33,6 +34,7 @@ _DAMAGE = (
     ValueError,
     LookupError,
     TypeError,
+    OverflowError,
 )
 
 
@@ -60,17 +62,21 @@ class BackupReader:
     def __init__(self, file: IO[bytes]) -> None:
         try:
             self._archive = ZipFile(file)
-            self.names = _names(json.loads(self._archive.read(_MANIFEST)))
-            for name in self.names:
+            _check_members(self._archive.infolist(), file.seek(0, os.SEEK_END))
+            with self._archive.open(_MANIFEST) as manifest:
+                self.names = _names(json.loads(manifest.read(_MAX_MANIFEST_BYTES)))
+            self._indices = {name: index for index, name in enumerate(self.names)}
+            for name in self._indices:
                 for _ in self.chunks(name):
                     pass
         except _DAMAGE as error:
             raise InvalidArgument(
-                f"the file is cut off, damaged or not a backup, so nothing was restored ({error})"
+                f"the file is cut off, damaged or not a backup, so nothing was restored "
+                f"({error!s:.200})"
             ) from None
 
     def chunks(self, name: str) -> Iterator[bytes]:
-        with self._archive.open(_member(self.names.index(name))) as member:
+        with self._archive.open(_member(self._indices[name])) as member:
             while chunk := member.read(BACKUP_CHUNK_BYTES):
                 yield chunk
 
@@ -105,6 +111,18 @@ def _member(index: int) -> str:
     return f"studies/{index}"
 
 
+def _check_members(members: list[ZipInfo], size: int) -> None:
+    """Keeps the work in proportion to the file, and the memory to a chunk."""
+    # zipfile unpacks bzip2 and LZMA without a bound.
+    if any(member.compress_type not in (ZIP_STORED, ZIP_DEFLATED) for member in members):
+        raise BadZipFile("it is compressed in a way that evotell does not use")
+    if sum(member.compress_size for member in members) > size:
+        raise BadZipFile("its members overlap")
+
+
 def _names(manifest: dict[str, Any]) -> list[str]:
     manifest = migrate(manifest, manifest["format"], _MIGRATIONS, "the backup")
-    return list(map(str, manifest["studies"]))
+    names = manifest["studies"]
+    if not isinstance(names, list) or not all(isinstance(name, str) for name in names):
+        raise BadZipFile("its manifest does not list names")
+    return names

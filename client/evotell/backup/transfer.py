@@ -88,7 +88,7 @@ def _check(names: Mapping[str, str], stored: list[str], existing: list[str]) -> 
 
 def _listed(names: list[str]) -> str:
     more = f" and {len(names) - 10} more" if len(names) > 10 else ""
-    return (", ".join(map(repr, names[:10])) or "none") + more
+    return (", ".join(f"{name!r:.200}" for name in names[:10]) or "none") + more
 
 
 @contextmanager

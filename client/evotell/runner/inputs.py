@@ -35,7 +35,7 @@ class Copy:
 
     def brings(self, path: Path) -> bool:
         within = path.is_relative_to(self.target)
-        return within and (self.source / path.relative_to(self.target)).exists()
+        return within and os.path.exists(self.source / path.relative_to(self.target))  # noqa: PTH110
 
     def write(self, folder: Path) -> None:
         """Links are followed, so that no attempt can write to what another reads."""

@@ -61,8 +61,8 @@ class Settings:
             copies=_files(run, "copy", lambda name: Copy.of(name, study_dir)),
             sources=_sources(run, file.definition),
             output_sources=_output_sources(file),
-            stdin=run.get("stdin", str, ""),
-            env={key: _word(run, "env", item) for key, item in run.get("env", dict, {}).items()},
+            stdin=_word(run, "stdin", run.get("stdin", str, "")),
+            env=_environment(run),
             keep=_keep(run),
             success=_success(run),
         )
@@ -82,10 +82,10 @@ class Settings:
             for suffix in _PROGRAM_SUFFIXES:
                 if found := shutil.which(place + suffix, path=self.env.get("PATH")):
                     return str(Path(found).absolute())
-        if (self.study_dir / name).is_file():
+        if os.path.isfile(self.study_dir / name):  # noqa: PTH113 (Path raises for a long name)
             raise InvalidArgument(f"{name} is not executable: chmod +x it, or name its interpreter")
         hint = "; give each argument as an item of its own" if " " in name else ""
-        raise InvalidArgument(f"cannot find the program {name!r}{hint}")
+        raise InvalidArgument(f"cannot find the program {name!r:.1000}{hint}")
 
     def provides(self, name: str) -> bool:
         """Whether each attempt's folder starts with this file."""
@@ -152,6 +152,14 @@ def _word(run: Section, key: str, item: object) -> str:
     return as_text(item)
 
 
+def _environment(run: Section) -> dict[str, str]:
+    variables = run.get("env", dict, {})
+    for name in variables:
+        if not name or {"=", "\0"} & set(name):
+            raise run.error("env", f"{shown(name)} cannot be the name of an environment variable")
+    return {name: _word(run, "env", value) for name, value in variables.items()}
+
+
 def _files(run: Section, key: str, read: Callable[[str], T]) -> list[T]:
     names = [_word(run, key, item) for item in run.get(key, list, [])]
     with run.about(key):
@@ -210,7 +218,7 @@ def _source(table: Section) -> Source:
 
 
 def _result_file(table: Section) -> str | None:
-    file = re.sub(r"^\{trial_dir\}[/\\]", "", table.get("file", str, ""))
+    file = re.sub(r"^\{trial_dir\}[/\\]", "", _word(table, "file", table.get("file", str, "")))
     if leaves_folder(fill(file, {"study_dir": os.sep})):
         raise table.error(
             "file",

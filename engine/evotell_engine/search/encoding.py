@@ -7,6 +7,7 @@ and then the contents of its arrays. In the document an array is
 
 import json
 import math
+import re
 import struct
 from collections.abc import Callable
 from typing import Any
@@ -15,7 +16,7 @@ import numpy as np
 
 from evotell_engine.algorithm import State
 from evotell_engine.errors import UnknownFormat
-from evotell_engine.formats import check_format, migrate, unchanged
+from evotell_engine.formats import check_format, migrate, reading, unchanged
 
 # Format 2 only adds keys. A state that the first release can go on from is written as format 1.
 _MIGRATIONS: list[Callable[[State], State]] = [unchanged]
@@ -23,6 +24,8 @@ FORMAT = len(_MIGRATIONS) + 1
 _MAGIC = b"EVOT"
 _HEADER = struct.Struct("<4sHI")
 _ARRAY = "$array"
+_DTYPE = re.compile(r"[<>|][biufcSUV][1-9][0-9]{0,5}")
+_MOST_AXES = 64  # NumPy refuses more
 _WHAT = "the stored state"
 
 
@@ -52,18 +55,23 @@ def decode(blob: bytes) -> State:
     version, length = _header(blob)
     check_format(version, FORMAT, _WHAT)
     start = _HEADER.size + length
+    unread = len(blob) - start
 
     def restore(item: dict[str, Any]) -> Any:
+        nonlocal unread
         if _ARRAY not in item:
             return item
         dtype, shape, order, offset = item[_ARRAY]
-        flat = np.frombuffer(blob, dtype, math.prod(shape), start + offset)
+        if not _DTYPE.fullmatch(dtype) or not all(0 <= n < 2**53 for n in (offset, *shape)):
+            raise ValueError("an array has an impossible type or shape")
+        flat = np.frombuffer(blob, dtype, math.prod(shape[:_MOST_AXES]), start + offset)
+        # Arrays that shared their bytes could fill any amount of memory.
+        if (unread := unread - flat.nbytes) < 0:
+            raise ValueError("its arrays overlap")
         return flat.copy().reshape(shape, order=order)
 
-    try:
+    with reading(_WHAT):
         state: State = json.loads(blob[_HEADER.size : start], object_hook=restore)
-    except (TypeError, ValueError) as error:
-        raise UnknownFormat(f"the stored state is damaged: {error}") from error
     return migrate(state, version, _MIGRATIONS, _WHAT)
 
 

@@ -13,6 +13,7 @@ from evotell_engine.arrays import Bools, Floats, Ints
 from evotell_engine.checks import whole_number
 from evotell_engine.definition import Definition
 from evotell_engine.errors import InvalidArgument, UnknownFormat
+from evotell_engine.formats import reading
 from evotell_engine.results.results import Results
 from evotell_engine.rules.listing import lawful_points
 from evotell_engine.search import encoding
@@ -208,6 +209,7 @@ class Search:
         return encoding.encode(self._save(), self._format())
 
     @classmethod
+    @reading("the stored state")
     def decode(cls, definition: Definition, blob: bytes) -> "Search":
         """Refuses a state with a missing or unknown key, which would go on as another run."""
         state = encoding.decode(blob)

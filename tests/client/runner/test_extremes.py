@@ -6,9 +6,11 @@ import pytest
 
 from evotell import Categorical, InvalidArgument, Output
 from evotell.files.output_sources import OutputSource
+from evotell.files.study_file import StudyFile
 from evotell.runner.inputs import Template
 from evotell.runner.named_outputs import OutputReader
 from evotell.runner.placeholders import Spelling
+from evotell.runner.settings import Settings
 from evotell_engine.space import Space
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -18,6 +20,22 @@ def read(tmp_path, text, **source):
     (tmp_path / "out").write_text(text)
     reader = OutputReader({"drag": OutputSource(**source)}, lambda _: (tmp_path / "out", "out"))
     return reader.read("drag", Output()).numbers.tolist()
+
+
+RUN_TABLES = {
+    "cannot find the program": f"command = ['{'x' * 300}']",
+    "under templates or copy": f"command = ['true']\ncopy = ['.']\nstdin = '{'x' * 300}'",
+    "name of an environment variable": "command = ['true']\nenv = { 'A=B' = 1 }",
+    "file must hold text": 'command = ["true"]\nresult = { file = "\\u0000" }',
+}
+
+
+@pytest.mark.parametrize("message", RUN_TABLES)
+def test_names_that_the_system_cannot_take(tmp_path, message):
+    head = "name = 'a'\nbudget = 9\nparameters = { b = [1, 2] }\n[run]\n"
+    (tmp_path / "study.toml").write_text(head + RUN_TABLES[message])
+    with pytest.raises(InvalidArgument, match=message):
+        Settings.of(StudyFile.read(tmp_path / "study.toml"))
 
 
 def test_a_wide_template_that_is_cut_off(tmp_path):
