@@ -8,7 +8,7 @@ from evotell_proto import evotell_pb2 as pb
 from evotell_proto.values import ORIGINS, TRIAL_STATES
 from evotell_service import replies
 from evotell_service.activity import Activity, failure_groups, is_moving
-from evotell_store.overview import OverviewReader, spread
+from evotell_store.overview import FEWEST_IMPROVEMENTS, OverviewReader, spread
 from evotell_store.records import StoredTrial
 from evotell_store.rows import RowLayout
 from evotell_store.snapshot import Snapshot
@@ -17,7 +17,6 @@ from evotell_store.store import Store
 MOST_SAMPLED = 1000
 _SAMPLE_BYTES = 1_000_000  # a definition may fill half of a reply
 _LATEST, _LATEST_IN_A_LIST = 500, 100
-_FEWEST_IMPROVEMENTS = 4
 
 
 async def overview(store: Store, study: Snapshot, described: pb.Study) -> pb.GetOverviewResponse:
@@ -54,7 +53,7 @@ async def seconds_left(store: Store, study: Snapshot) -> float | None:
     """A rougher figure than the overview's, cheap enough for a list of studies."""
     if not is_moving(study, time.time()):
         return None
-    reader = await OverviewReader.take(store, study.ref, _FEWEST_IMPROVEMENTS)
+    reader = await OverviewReader.take(store, study.ref, FEWEST_IMPROVEMENTS)
     return (await _activity(study, reader, _LATEST_IN_A_LIST)).seconds_left
 
 

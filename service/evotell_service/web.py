@@ -35,6 +35,6 @@ def create_app(
     app.add_routes(
         [web.get("/healthz", live), web.get("/readyz", ready), web.get("/metrics", metrics)]
     )
-    add_dashboard(app, store, settings, tokens)
+    add_dashboard(app, servicer, store, settings, tokens)
     add_api(app, servicer, store, settings, tokens)
     return app

@@ -9,10 +9,10 @@ import numpy as np
 
 from evotell_store.ids import StudyRef
 from evotell_store.records import StoredTrial
-from evotell_store.store import Store
+from evotell_store.store import ReplyLimit, Store
 
 MOST_RUNNING = 1000
-MOST_IMPROVEMENTS = 400
+MOST_IMPROVEMENTS, FEWEST_IMPROVEMENTS = 400, 4
 # Redis and the event loop do nothing else during a read, so each is kept to a millisecond or so.
 _TRIALS_A_READ = 128
 IMPROVEMENT = struct.Struct("<Id?")
@@ -44,13 +44,7 @@ class OverviewReader:
         return cls(store, study, length, list(map(int, running)), list(map(int, failures)), steps)
 
     async def trials(self, numbers: Sequence[int]) -> list[StoredTrial]:
-        found: list[StoredTrial] = []
-        while piece := numbers[len(found) : len(found) + _TRIALS_A_READ]:
-            trials, _ = await self.store.read(self.study, piece)
-            if not trials:
-                break
-            found += trials
-        return found
+        return await read_trials(self.store, self.study, numbers)
 
     async def records(self, numbers: Sequence[int]) -> list[StoredTrial]:
         """These trials, each with an empty point."""
@@ -58,6 +52,25 @@ class OverviewReader:
         for piece in _pieces(numbers):
             found += await self.store.records(self.study, piece)
         return found
+
+
+async def read_trials(
+    store: Store, study: StudyRef, numbers: Sequence[int], *, with_vectors: bool = False
+) -> list[StoredTrial]:
+    """The first of these trials that exist."""
+    found: list[StoredTrial] = []
+    while piece := numbers[len(found) : len(found) + _TRIALS_A_READ]:
+        trials, _ = await store.read(study, piece, ReplyLimit(with_vectors=with_vectors))
+        if not trials:
+            break
+        found += trials
+    return found
+
+
+async def history_length(store: Store, study: StudyRef) -> int:
+    """Without the points at its end that have only been proposed."""
+    length, *_ = await store.run("overview", study, 1, FEWEST_IMPROVEMENTS)
+    return int(length)
 
 
 def spread(length: int, most: int) -> list[int]:

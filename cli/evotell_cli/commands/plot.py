@@ -9,9 +9,12 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
+from evotell.study import Study
 from evotell_cli.connecting import add_study_arguments, opened_study
 from evotell_engine.errors import Error, InvalidArgument
 from evotell_engine.space import Space
+from evotell_service.dashboard.findings import Design, Findings, Models, Subject
+from evotell_service.dashboard.images.sections import PLOTS
 from evotell_service.dashboard.rendering import standalone
 from evotell_service.dashboard.report import Report
 
@@ -27,40 +30,79 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     add(
         "--parameters",
-        type=lambda text: [name.strip() for name in text.split(",")],
+        type=_names,
         metavar="A,B,...",
         help=f"those to plot (default: the first {MOST_PARAMETERS}, or {_IN_AN_IMAGE} in an image)",
     )
+    add(
+        "--plots",
+        type=_names,
+        default=[],
+        metavar="A,B,...",
+        help=f"those that an image has, of {', '.join(PLOTS)} (default: all that apply)",
+    )
+    add(
+        "--contour",
+        type=_names,
+        metavar="X,Y",
+        help="the contour's two parameters (default: those that matter most)",
+    )
+    add("--contour-of", default="", metavar="OUTPUT", help="its output (default: the objective)")
     add("--linear", action="store_true", help="never put values on a log scale")
     add_study_arguments(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:
     output: Path = arguments.output
-    draw = _drawer(output)
+    draw = _drawer(output, arguments.plots)
+    if len(pair := arguments.contour or ("", "")) != 2:
+        raise InvalidArgument("--contour takes two parameters, such as --contour b,h")
     usual = _IN_AN_IMAGE if output.suffix[1:].lower() in _IMAGES else MOST_PARAMETERS
     with opened_study(arguments) as study:
         columns = _columns(study.definition.space, arguments.parameters, usual)
-        report = Report(study.overview(), study.definition, columns, linear=arguments.linear)
+        findings = _findings(study, Subject(arguments.contour_of, *pair))
+        report = Report(
+            study.overview(), study.definition, columns, findings, linear=arguments.linear
+        )
     try:
         output.write_bytes(draw(report))
     except OSError as error:
         raise Error(f"cannot write {output}: {error.strerror}") from None
 
 
-def _drawer(output: Path) -> Callable[[Report], bytes]:
+def _names(text: str) -> list[str]:
+    return [name.strip() for name in text.split(",")]
+
+
+def _findings(study: Study, subject: Subject) -> Findings:
+    outputs, status = subject.outputs(study.definition), study.status()
+    trial = status.best or (status.front.least_violation if status.front else None)
+    if status.front and (front := study.front()):
+        trial = front[len(front) // 2]
+    if trial is None:
+        return Findings()
+    models = Models(study._history(None))
+    for output in outputs:
+        models.add(output)
+    design = Design.of(study._history(trial), trial.number)
+    return Findings(design, models.importances, models.contour(subject, trial.x))
+
+
+def _drawer(output: Path, plots: Sequence[str]) -> Callable[[Report], bytes]:
     suffix = output.suffix.lower().removeprefix(".")
     if suffix in ("html", "htm"):
+        if plots:
+            raise InvalidArgument("--plots is for an image; an HTML file has them all")
         return lambda report: standalone(report).encode()
     if suffix not in _IMAGES:
         raise InvalidArgument(f"{output} must end in .html, .png, .svg or .pdf")
     try:
-        from evotell_service.dashboard.images import image
+        from evotell_service.dashboard.images.sheet import image
     except ModuleNotFoundError:
         raise Error(
             f"a .{suffix} file needs Matplotlib: pip install matplotlib, or write .html"
         ) from None
-    return partial(image, suffix=suffix)
+    return partial(image, suffix=suffix, plots=plots)
 
 
 def _columns(space: Space, names: Sequence[str] | None, usual: int) -> Sequence[int]:

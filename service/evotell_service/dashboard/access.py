@@ -4,7 +4,7 @@ from aiohttp import hdrs, web
 from aiohttp.typedefs import Handler
 
 from evotell_service.access import GRANT, check_study
-from evotell_service.dashboard.responses import page, problem
+from evotell_service.dashboard.responses import form_of, page, problem, redirect
 from evotell_service.origins import from_another_origin, host_of
 from evotell_service.settings import Settings, is_loopback
 from evotell_service.tokens import EVERYTHING, Access, Tokens, bearer
@@ -26,7 +26,9 @@ class DashboardAuth:
                 self._tokens.grant(await self._token_of(request)) if self._tokens else EVERYTHING
             )
             if needs_token and grant.access is Access.NONE:
-                return _sign_in_page(request, request.raw_path)
+                # An action's address has no page to come back to, but its study's has.
+                posted, path = request.method == hdrs.METH_POST, request.raw_path
+                return _sign_in_page(request, path.rpartition("/")[0] if posted else path)
             if "name" in request.match_info:
                 check_study(grant, request.match_info["name"])
             GRANT.set(grant)
@@ -35,15 +37,12 @@ class DashboardAuth:
         return guarded
 
     async def sign_in(self, request: web.Request) -> web.Response:
-        try:
-            form = await request.post()
-        except (ValueError, LookupError):
-            raise web.HTTPBadRequest(text="the form cannot be read\n") from None
-        token, wanted = str(form.get("token", "")).strip(), str(form.get("next", ""))
+        form = await form_of(request)
+        token, wanted = form.get("token", "").strip(), form.get("next", "")
         if not self._knows(token):
             return _sign_in_page(request, wanted, refused=True)
         ours = wanted.startswith("/studies/") and wanted.isascii() and wanted.isprintable()
-        response = _redirect(wanted if ours else "/")
+        response = redirect(request, wanted[1:] if ours else "")
         response.set_cookie(
             _cookie(request),
             await self._sessions.open(token),
@@ -56,7 +55,7 @@ class DashboardAuth:
 
     async def sign_out(self, request: web.Request) -> web.Response:
         await self._sessions.close(request.cookies.get(_cookie(request), ""))
-        response = _redirect("/")
+        response = redirect(request, "")
         response.del_cookie(_cookie(request))
         return response
 
@@ -86,10 +85,6 @@ def _sign_in_page(request: web.Request, wanted: str, *, refused: bool = False) -
     response = page(request, "sign_in.html", status=401, wanted=wanted, refused=refused)
     response.headers[hdrs.WWW_AUTHENTICATE] = "Bearer"
     return response
-
-
-def _redirect(path: str) -> web.Response:
-    return web.Response(status=303, headers={hdrs.LOCATION: f".{path}"})
 
 
 def _cookie(request: web.Request) -> str:

@@ -1,5 +1,8 @@
 """Numbers and times as people read them."""
 
+import math
+from collections.abc import Sequence
+from datetime import UTC, datetime
 from typing import Any
 
 from evotell_engine.results.schema import ResultSchema
@@ -11,11 +14,23 @@ _UNITS = ((86400, "d"), (3600, "h"), (60, "min"), (1, "s"))
 
 def number(value: Any, digits: int = 6) -> str:
     """A value or a parameter. Only reals are rounded."""
-    if value is None:
+    if value is None or value != value:
         return NOTHING
     if not isinstance(value, float):
         return as_text(value)
     return f"{value:.0f}" if 10**digits <= abs(value) < 1e7 else f"{value:.{digits}g}"
+
+
+def span(values: Sequence[float]) -> str:
+    """A vector, by its least and its largest element."""
+    known = [value for value in values if not math.isnan(value)]
+    return f"{number(min(known), 4)} to {number(max(known), 4)}" if known else NOTHING
+
+
+def sentence(text: object) -> str:
+    """From the text of an error."""
+    text = str(text)
+    return f"{text[:1].upper()}{text[1:]}{'' if text.endswith(('.', '?')) else '.'}"
 
 
 def aim(schema: ResultSchema) -> str:
@@ -35,6 +50,20 @@ def percent(share: float) -> str:
     if 0 < share < 0.01:
         return "<1%"
     return f"{min(share, 0.99) if share < 1 else 1:.0%}"
+
+
+def proportion(share: float) -> str:
+    """Of any size, to two digits or to the whole percent."""
+    return f"{share:,.0%}" if 0.1 <= share < 100 else f"{100 * share:.2g}%"
+
+
+def listed(words: Sequence[str], most: int = 4) -> str:
+    shown = words if len(words) <= most else [*words[: most - 1], f"{len(words) - most + 1:,} more"]
+    return " and ".join(filter(None, [", ".join(shown[:-1]), shown[-1]]))
+
+
+def moment(seconds: float | None) -> str:
+    return f"{datetime.fromtimestamp(seconds, UTC):%Y-%m-%d %H:%M:%S} UTC" if seconds else NOTHING
 
 
 def duration(seconds: float | None) -> str:

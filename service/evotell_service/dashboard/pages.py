@@ -3,7 +3,7 @@
 import asyncio
 import gzip
 import time
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Hashable
 from functools import cache, partial
 from typing import Any
 
@@ -11,16 +11,29 @@ from aiohttp import hdrs, web
 
 from evotell_engine.errors import NotFound, UnknownFormat
 from evotell_service.access import GRANT
-from evotell_service.dashboard.download import download, table_row
-from evotell_service.dashboard.rendering import chart_library, render
+from evotell_service.dashboard.actions import allowed
+from evotell_service.dashboard.analyst import Analyst
+from evotell_service.dashboard.download import DOWNLOAD_SHARE, download
+from evotell_service.dashboard.findings import Findings
+from evotell_service.dashboard.library import chart_library
+from evotell_service.dashboard.pacing import Pacer
+from evotell_service.dashboard.page_cache import Make, PageCache
+from evotell_service.dashboard.rendering import compile_templates, render
 from evotell_service.dashboard.report import Report
 from evotell_service.dashboard.responses import HTML
-from evotell_service.dashboard.throttling import OLDEST_SECONDS, OLDEST_TO_OPEN_SECONDS, PageCache
+from evotell_service.dashboard.table.fields import Fields
+from evotell_service.dashboard.table.finder import Finder, Found
+from evotell_service.dashboard.table.query import Query
+from evotell_service.dashboard.trial_report import TrialReport
 from evotell_service.dashboard.view import View
 from evotell_service.overview import overview, seconds_left
 from evotell_service.statuses import Statuses
 from evotell_service.tokens import Grant
 from evotell_store.ids import StudyRef
+from evotell_store.overview import history_length, read_trials
+from evotell_store.record_columns import read_attempts
+from evotell_store.revisions import Revisions
+from evotell_store.snapshot import Snapshot
 from evotell_store.store import Store
 
 STUDIES_A_PAGE = 50
@@ -34,38 +47,81 @@ class Pages:
     def __init__(self, store: Store, *, signed_in: bool) -> None:
         self._store = store
         self._render = partial(render, signed_in=signed_in)
-        self._cache, self._statuses = PageCache(), Statuses(store)
+        self._cache, self._statuses, revisions = PageCache(), Statuses(store), Revisions(store)
+        self._analyst = Analyst(store, revisions, self.forget)
+        self._finder = Finder(store, revisions, self.forget)
+        self._downloads = Pacer(DOWNLOAD_SHARE)
+        self._compiling: asyncio.Task[None] | None = None
 
     async def studies(self, request: web.Request) -> web.Response:
-        after = request.query.get("after", "")
-        return await self._cached(
-            request, self._list, after if after.isprintable() else "", GRANT.get()
-        )
+        after, grant = request.query.get("after", ""), GRANT.get()
+
+        async def prepare() -> Make:
+            return partial(self._list, after if after.isprintable() else "", grant)
+
+        return await self._cached(request, "", (after, grant), prepare)
 
     async def study(self, request: web.Request) -> web.Response:
-        return await self._cached(request, self._study, _name(request), View.of(request.query))
+        name, view, can = _name(request), View.of(request.query), allowed(GRANT.get())
 
-    async def trials(self, request: web.Request) -> web.StreamResponse:
-        study = await self._store.describe(StudyRef(_name(request)))
-        return await download(request, self._store, study)
+        async def prepare() -> Make:
+            findings = await self._analyst.findings(await self._describe(name), view.subject)
+            return partial(self._study, name, view, findings, can)
+
+        return await self._cached(request, name, ("study", view, can), prepare)
+
+    async def table(self, request: web.Request) -> web.Response:
+        name, query, can = _name(request), Query.of(request.query), allowed(GRANT.get())
+
+        async def prepare() -> Make:
+            study = await self._describe(name)
+            return partial(self._table, study, query, await self._finder.find(study, query), can)
+
+        return await self._cached(request, name, ("table", query, can), prepare)
+
+    async def trial(self, request: web.Request) -> web.Response:
+        name, number, grant = _name(request), int(request.match_info["number"]), GRANT.get()
+
+        async def prepare() -> Make:
+            return partial(self._trial, name, number, grant)
+
+        return await self._cached(request, name, ("trial", number, grant), prepare)
+
+    async def download(self, request: web.Request) -> web.StreamResponse:
+        study = await self._describe(_name(request))
+        return await download(request, self._store, study, self._downloads)
 
     async def library(self, request: web.Request) -> web.Response:
         return await _compressed(request, await asyncio.to_thread(_packed_library), _SCRIPT)
 
+    def forget(self, name: str) -> None:
+        """Drop the copies of a study's pages."""
+        self._cache.forget(name)
+
+    async def close(self, _: web.Application) -> None:
+        self._analyst.close()
+        self._finder.close()
+
     async def _cached(
-        self, request: web.Request, make: Callable[..., Awaitable[bytes]], *arguments: Any
+        self, request: web.Request, name: str, key: Hashable, prepare: Callable[[], Awaitable[Make]]
     ) -> web.Response:
+        self._compiling = self._compiling or asyncio.create_task(
+            asyncio.to_thread(compile_templates)
+        )
+        await asyncio.shield(self._compiling)
         updating = "max-stale" in request.headers.get(hdrs.CACHE_CONTROL, "")
-        oldest = OLDEST_SECONDS if updating else OLDEST_TO_OPEN_SECONDS
-        body = await self._cache.get((make, *arguments), partial(make, *arguments), oldest)
+        body = await self._cache.get((name, key), prepare, updating=updating)
         return await _compressed(request, body, HTML)
+
+    async def _describe(self, name: str) -> Snapshot:
+        return await self._store.describe(StudyRef(name))
 
     async def _list(self, after: str, grant: Grant) -> bytes:
         names, rows = await self._store.names(after, STUDIES_A_PAGE + 1, grant.covers), []
         unreadable = []
         for name in names[:STUDIES_A_PAGE]:
             try:
-                study = await self._store.describe(StudyRef(name))
+                study = await self._describe(name)
                 status = (await self._statuses.study_message(study, status_only=True)).status
                 rows.append((study, status, await seconds_left(self._store, study)))
             except UnknownFormat as error:
@@ -77,22 +133,44 @@ class Pages:
         values["unreadable"] = unreadable
         return await asyncio.to_thread(self._packed, "studies.html", root="./", **values)
 
-    async def _study(self, name: str, view: View) -> bytes:
-        study = await self._store.describe(StudyRef(name))
-        space = study.definition.space
+    async def _study(self, name: str, view: View, findings: Findings, can: Hashable) -> bytes:
+        study = await self._describe(name)
         message = await overview(self._store, study, await self._statuses.study_message(study))
         numbers = view.numbers(message.trial_count)
-        trials, _ = await self._store.read(study.ref, numbers[::-1])
+        trials = await read_trials(self._store, study.ref, numbers[::-1])
 
         def finish() -> bytes:
-            columns, linear = view.columns(len(space)), view.scale == "linear"
-            report = Report(message, study.definition, columns, linear=linear)
-            values = {
-                "view": view,
-                "numbers": numbers,
-                "rows": [table_row(t, study) for t in trials],
-            }
-            return self._packed("study.html", root="../", report=report, **values)
+            columns, linear = view.columns(len(study.definition.space)), view.scale == "linear"
+            report = Report(message, study.definition, columns, findings, linear=linear)
+            values = {"study": study, "report": report, "view": view, "can": can}
+            table = {"numbers": numbers, "trials": trials, "fields": Fields.of(study)}
+            return self._packed("study.html", root="../", **values, **table)
+
+        return await asyncio.to_thread(finish)
+
+    async def _table(self, study: Snapshot, query: Query, found: Found, can: Hashable) -> bytes:
+        numbers = found.selected.numbers if found.selected else []
+        trials = await read_trials(self._store, study.ref, numbers)
+        values = {"study": study, "query": query, "trials": trials, "can": can, **found._asdict()}
+        return await asyncio.to_thread(self._packed, "table.html", root="../../", **values)
+
+    async def _trial(self, name: str, number: int, grant: Grant) -> bytes:
+        study = await self._describe(name)
+        trials = await read_trials(self._store, study.ref, [number], with_vectors=True)
+        if not trials:
+            raise NotFound(f"the study {name!r} has no trial {number}")
+        attempts = await read_attempts(self._store, study.ref, number)
+        several = len(study.definition.schema.objectives) > 1
+        values = {
+            "study": study,
+            "can": allowed(grant, trials[0]),
+            "length": await history_length(self._store, study.ref),
+            "on_front": several and number in (await self._store.front(study)).numbers,
+        }
+
+        def finish() -> bytes:
+            report = TrialReport(study, trials[0], attempts)
+            return self._packed("trial.html", root="../../../", report=report, **values)
 
         return await asyncio.to_thread(finish)
 
@@ -109,7 +187,7 @@ def _name(request: web.Request) -> str:
 
 @cache
 def _packed_library() -> bytes:
-    return gzip.compress(chart_library().encode(), 1)
+    return gzip.compress(chart_library().encode(), 5)
 
 
 async def _compressed(request: web.Request, body: bytes, headers: dict[str, str]) -> web.Response:

@@ -8,6 +8,7 @@ PALETTE = {
     "text": ("#171c28", "#e7eaf1"),
     "muted": ("#626b7f", "#98a1b5"),
     "faint": ("#b4bccd", "#525c72"),
+    "pale": ("#d3d8e3", "#3a4254"),
     "accent": ("#3b5bdb", "#7f9cff"),
     "good": ("#0b7f5b", "#3ed6a0"),
     "warn": ("#a86200", "#f2b544"),
@@ -19,6 +20,10 @@ PALETTE = {
     "ramp2": ("#3f9bd0", "#4a90cf"),
     "ramp3": ("#3767cf", "#5fbfe0"),
     "ramp4": ("#2b2f94", "#a9f0e6"),
+    # The low and the high end of a contour.
+    "low": ("#f3f9f4", "#161f38"),
+    "middle": ("#8fd0d6", "#2b5c8f"),
+    "high": ("#4a76d0", "#4fa9b8"),
     # For series without an order.
     "kind0": ("#3b5bdb", "#7f9cff"),
     "kind1": ("#12a594", "#3ed6c0"),

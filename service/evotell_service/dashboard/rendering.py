@@ -13,19 +13,30 @@ from urllib.parse import quote
 
 import jinja2
 
-from evotell_service.dashboard import formatting
+from evotell_engine.analysis.surface import modelled_outputs
+from evotell_service.dashboard import answers, formatting
+from evotell_service.dashboard.library import chart_library, library
 from evotell_service.dashboard.palette import palette_css
 from evotell_service.dashboard.report import Report
+
+_SCRIPTS = ("axes.js", "charts.js", "relief.js", "brushes.js", "keys.js", "plots.js", "live.js")
 
 
 def render(template: str, **values: Any) -> str:
     return _environment().get_template(template).render(values)
 
 
+def compile_templates() -> None:
+    """In one go, since this costs many times more than making a page."""
+    library()
+    for name in _environment().list_templates():
+        _environment().get_template(name)
+
+
 def standalone(report: Report) -> str:
     """A study's page as one file that needs neither a service nor a network."""
-    library = chart_library()
-    return render("study.html", report=report, library=library, policy=_policy(_hash(library)))
+    source = chart_library()
+    return render("study.html", report=report, source=source, policy=_policy(_hash(source)))
 
 
 @cache
@@ -33,16 +44,11 @@ def content_security_policy() -> str:
     return _policy("'self'") + "; connect-src 'self'; form-action 'self'; frame-ancestors 'none'"
 
 
-def chart_library() -> str:
-    """Chart.js, from the wheel of Chartkick, which is otherwise unused."""
-    script = files("chartkick") / "django" / "static" / "chartkick" / "Chart.bundle.js"
-    return script.read_text(encoding="utf-8")
-
-
 def _policy(library_source: str) -> str:
+    # Plotly adds an empty style element, and fills it from its script.
     return (
         f"default-src 'none'; script-src {_hash(_script())} {library_source}; "
-        f"style-src {_hash(_style())}; img-src data:; base-uri 'none'"
+        f"style-src {_hash(_style())} {_hash('')}; img-src data:; base-uri 'none'"
     )
 
 
@@ -56,12 +62,12 @@ def _static(name: str) -> str:
 
 @cache
 def _style() -> str:
-    return palette_css() + _static("page.css") + _static("study.css")
+    return palette_css() + "".join(map(_static, ("page.css", "study.css", "trials.css")))
 
 
 @cache
 def _script() -> str:
-    return "".join(map(_static, ("axes.js", "charts.js", "plots.js", "live.js")))
+    return "".join(map(_static, _SCRIPTS))
 
 
 @cache
@@ -82,6 +88,10 @@ def _environment() -> jinja2.Environment:
         formatting.duration,
         formatting.ago,
         formatting.pace,
+        formatting.moment,
+        formatting.proportion,
+        formatting.sentence,
+        formatting.listed,
     ):
         environment.filters[word.__name__] = word
     environment.filters["segment"] = lambda name: quote(name, safe="")
@@ -90,7 +100,10 @@ def _environment() -> jinja2.Environment:
         script=_script(),
         icon=f"data:image/svg+xml,{quote(_static('icon.svg'))}",
         nothing=formatting.NOTHING,
-        library=None,  # its text in a file; a served page has a `root` to load it from
+        answers=answers,
+        library=library,
+        modelled_outputs=modelled_outputs,
+        source=None,  # the library's, in a file; a served page has a `root` to load it from
         root=None,
         signed_in=False,
     )

@@ -1,31 +1,30 @@
 """A study as its page, and a file of its plots, present it."""
 
-import json
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from functools import cached_property
 
+import numpy as np
 from google.protobuf.timestamp_pb2 import Timestamp
 
+from evotell_engine.arrays import Floats
 from evotell_engine.definition import Definition
-from evotell_engine.space import Categorical
+from evotell_engine.results.margins import Margin, margins
 from evotell_proto import evotell_pb2 as pb
+from evotell_proto.outputs import decode_margin, decode_numbers
 from evotell_proto.values import FINISH_REASONS, STUDY_STATES
 from evotell_service.dashboard import formatting
-from evotell_service.dashboard.adaptation import adaptation_charts
-from evotell_service.dashboard.axes import parameter_axis
-from evotell_service.dashboard.figures import MOST_THREADS, Figures
-from evotell_service.dashboard.sample import measure_names, measures_of, violation
+from evotell_service.dashboard.answers import binding_on_front
+from evotell_service.dashboard.findings import Findings
+from evotell_service.dashboard.plots.adaptation import adaptation_charts
+from evotell_service.dashboard.plots.figures import Figures
+from evotell_service.dashboard.plots.parallel import MOST_THREADS, parallel
+from evotell_service.dashboard.plots.sample import measure_names, measures_of, violation
+from evotell_service.dashboard.standing import Restriction, Standing, listed_outputs
 
 PARAMETERS_A_PAGE = 12
-_MOST_LISTED = 200
 _TELLING_FAILURES = 5  # fewer in a row may be chance
-
-
-class BestParameter(NamedTuple):
-    name: str
-    value: Any
-    share: float | None  # how far it lies from the lower bound to the upper
-    bounds: str
+_MOST_MEMBERS = 50  # of a front, that are checked for what binds
+_MOST_IMPORTANT = 12
 
 
 def best_of(status: pb.Status) -> pb.Trial | None:
@@ -43,32 +42,89 @@ class Report:
         overview: pb.GetOverviewResponse,
         definition: Definition,
         columns: Sequence[int],
+        findings: Findings = Findings(),  # noqa: B008 (immutable)
         *,
         linear: bool = False,
     ) -> None:
         self.overview, self.definition, self.columns = overview, definition, columns
-        self.name, self.status = overview.study.name, overview.study.status
+        self.name, self.status, self.findings = overview.study.name, overview.study.status, findings
         self.state = STUDY_STATES.word[self.status.state]
         self.finish_reason = FINISH_REASONS.word[self.status.finish_reason]
         self.front = self.status.front if self.status.HasField("front") else None
         self.best = best_of(self.status)
         self.names = measure_names(definition.schema)
         self.value = measures_of(self.best, definition.schema)[0] if self.best else None
-        self.params = definition.space.params(self.best.x) if self.best else {}
         self.infeasible = bool(self.best and violation(self.best) > 0)
 
         figures = self.figures = Figures(overview, definition, linear=linear)
-        found = bool(self.best or self.status.front.size)
-        groups = range(0, len(columns) if found else 0, PARAMETERS_A_PAGE)
+        found = self.found = bool(self.best or self.status.front.size)
+        groups = [
+            columns[at : at + PARAMETERS_A_PAGE] for at in range(0, len(columns), PARAMETERS_A_PAGE)
+        ]
         progress = figures.front_progress if self.front else figures.progress
         self.progress = progress() if found else None
-        self.fronts = [figures.front()] if self.front and found else []
+        self.fronts = figures.fronts() if self.front and found else []
         self.slices = list(map(figures.slice, columns)) if found else []
-        self.parallels = [figures.parallel(columns[at : at + PARAMETERS_A_PAGE]) for at in groups]
+        self.parallels = [parallel(figures, definition, group) for group in groups if found]
         self.adaptation = adaptation_charts(overview.adaptation)
 
     def age(self, time: Timestamp) -> float:
         return (self.overview.read_time.ToMilliseconds() - time.ToMilliseconds()) / 1000
+
+    @cached_property
+    def standing(self) -> Standing | None:
+        """Of the best trial. Gains that were found for an earlier one are left out."""
+        if not self.best:
+            return None
+        design, named = self.findings.design, self.definition.schema.named
+        gains = design.limits.gains if design and design.limits.number == self.best.number else ()
+        found = list(map(decode_margin, self.status.margins)) if named else self._margins(self.best)
+        return Standing(self.definition, np.array(self.best.x), found, gains)
+
+    @property
+    def why_no_gain(self) -> str:
+        design = self.findings.design
+        same = design and self.best and design.limits.number == self.best.number
+        return design.limits.reason if design and same and not self.infeasible else ""
+
+    @cached_property
+    def members(self) -> Sequence[pb.Trial]:
+        """The front's trials, or some that are spread along it."""
+        trials = self.overview.front_sample
+        return trials[:: max(1, -(-len(trials) // _MOST_MEMBERS))]
+
+    @cached_property
+    def binding_on_front(self) -> list[tuple[Restriction, int]]:
+        standings = [
+            Standing(self.definition, np.array(t.x), self._margins(t)) for t in self.members
+        ]
+        return binding_on_front(standings)
+
+    @cached_property
+    def important(self) -> list[str]:
+        """The parameters that matter most to any output, in the order of the first output."""
+        shares = [one.shares for one in self.findings.importances if one.shares]
+        names = list(shares[0]) if shares else []
+        top = sorted(names, key=lambda name: -max(one[name] for one in shares))[:_MOST_IMPORTANT]
+        return [name for name in names if name in top]
+
+    @property
+    def outputs(self) -> list[tuple[str, str, str]]:
+        """Of the best trial."""
+        return listed_outputs(self.definition.schema, self._row(self.best)) if self.best else []
+
+    def _margins(self, trial: pb.Trial) -> list[Margin]:
+        found = margins(schema := self.definition.schema, self._row(trial))
+        return [one for one in found if one.output not in schema.long_vectors]
+
+    def _row(self, trial: pb.Trial) -> Floats:
+        """With NaN for the long vectors, which an overview leaves out."""
+        if not (schema := self.definition.schema).named:
+            return np.array([trial.value, *trial.constraints])
+        row = np.full(schema.width, np.nan)
+        for name, numbers in trial.outputs.by_name.items():
+            row[schema.places[name]] = decode_numbers(numbers)
+        return row
 
     @property
     def progress_title(self) -> str:
@@ -79,10 +135,6 @@ class Report:
     @property
     def value_title(self) -> str:
         return f"Best {self.names[0]}" if self.definition.schema.objectives else "Least violation"
-
-    @property
-    def front_title(self) -> str:
-        return f"Front: {self.names[1]} against {self.names[0]}" if self.front else ""
 
     @property
     def slices_title(self) -> str:
@@ -128,22 +180,3 @@ class Report:
         zero = f", with 0 drawn at {formatting.number(floor, 2)}" if self.figures.has_zero else ""
         notes = [f"log scale{zero}"] if floor else []
         return notes + ([f"the dots are {self.sample_note}"] if self.sample_note else [])
-
-    def best_parameters(self) -> list[BestParameter]:
-        rows = []
-        for name, value in list(self.params.items())[:_MOST_LISTED]:
-            parameter = self.definition.space.parameters[name]
-            if isinstance(parameter, Categorical):
-                rows.append(BestParameter(name, value, None, ""))
-            else:
-                share = float(parameter_axis(name, parameter).share([value])[0])
-                bounds = (
-                    f"{formatting.number(parameter.low)} to {formatting.number(parameter.high)}"
-                )
-                rows.append(BestParameter(name, value, share, bounds))
-        return rows
-
-    def copies(self) -> dict[str, str]:
-        """The best point with every digit. Python gets it in the form that an objective takes."""
-        point = self.params if self.definition.space.named else list(self.params.values())
-        return {"JSON": json.dumps(self.params, ensure_ascii=False), "Python": repr(point)}

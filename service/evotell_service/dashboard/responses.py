@@ -3,14 +3,16 @@
 from http import HTTPStatus
 from typing import Any
 
-from aiohttp import web
+from aiohttp import hdrs, web
 from aiohttp.typedefs import Handler
 
-from evotell_engine.errors import Error
+from evotell_engine.errors import Error, InvalidArgument
 from evotell_proto.codes import code_of
+from evotell_service.dashboard.formatting import sentence
 from evotell_service.dashboard.rendering import content_security_policy, render
 
 HTML = {"Content-Type": "text/html; charset=utf-8"}
+_FORM_BYTES = 64 * 1024  # far less than the API takes, since anyone may post the sign-in form
 
 
 def page(request: web.Request, template: str, *, status: int = 200, **values: Any) -> web.Response:
@@ -18,8 +20,28 @@ def page(request: web.Request, template: str, *, status: int = 200, **values: An
     return web.Response(status=status, body=text.encode(errors="replace"), headers=HTML)
 
 
-def problem(request: web.Request, status: int, text: str) -> web.Response:
-    return page(request, "problem.html", status=status, title=HTTPStatus(status).phrase, text=text)
+def problem(
+    request: web.Request, status: int, text: str, *, title: str = "", back: str = ""
+) -> web.Response:
+    title = title or HTTPStatus(status).phrase
+    return page(request, "problem.html", status=status, title=title, text=text, back=back)
+
+
+def explained(request: web.Request, error: Error, **values: str) -> web.Response:
+    return problem(request, code_of(error).http, sentence(error), **values)
+
+
+def redirect(request: web.Request, path: str) -> web.Response:
+    """`path` starts at the dashboard's root."""
+    return web.Response(status=303, headers={hdrs.LOCATION: root_of(request) + path})
+
+
+async def form_of(request: web.Request) -> dict[str, str]:
+    try:
+        form = await request.clone(client_max_size=_FORM_BYTES).post()
+    except (ValueError, LookupError):
+        raise InvalidArgument("the form cannot be read") from None
+    return {name: str(item).encode(errors="replace").decode() for name, item in form.items()}
 
 
 def root_of(request: web.Request) -> str:
@@ -32,8 +54,7 @@ async def explain_errors(request: web.Request, handler: Handler) -> web.StreamRe
     try:
         return await handler(request)
     except Error as error:
-        text = str(error)
-        return problem(request, code_of(error).http, f"{text[:1].upper()}{text[1:]}.")
+        return explained(request, error)
     except web.HTTPNotFound:
         return problem(request, 404, "There is no such page.")
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from urllib.parse import urlencode
 
 from evotell_engine.errors import InvalidArgument
+from evotell_service.dashboard.findings import Subject
 from evotell_service.dashboard.report import PARAMETERS_A_PAGE
 
 TRIALS_A_PAGE = 20
@@ -14,11 +15,19 @@ class View(NamedTuple):
     parameter: int = 0  # the first to show
     trial: int | None = None  # the newest to show; None follows the study
     scale: str = ""  # "linear" overrules a log scale
+    output: str = ""  # these three choose the contour
+    x: str = ""
+    y: str = ""
 
     @classmethod
     def of(cls, query: Mapping[str, str]) -> "View":
         scale = "linear" if query.get("scale") == "linear" else ""
-        return cls(_number(query, "parameter") or 0, _number(query, "trial"), scale)
+        parameter, trial = whole_number(query, "parameter") or 0, whole_number(query, "trial")
+        return cls(parameter, trial, scale, *(query.get(name, "") for name in Subject._fields))
+
+    @property
+    def subject(self) -> Subject:
+        return Subject(self.output, self.x, self.y)
 
     def columns(self, dimension: int) -> range:
         first = min(self.parameter, dimension - 1) // PARAMETERS_A_PAGE * PARAMETERS_A_PAGE
@@ -47,7 +56,7 @@ class View(NamedTuple):
         return f"?{urlencode(query)}"
 
 
-def _number(query: Mapping[str, str], name: str) -> int | None:
+def whole_number(query: Mapping[str, str], name: str) -> int | None:
     if not (text := query.get(name)):
         return None
     if not (text.isascii() and text.isdigit() and len(text) < 16):

@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from playwright.sync_api import sync_playwright
 
 FLAGS = [
+    "--disable-3d-apis",  # the plots must do without WebGL
     "--disable-background-networking",
     "--disable-component-update",
     "--disable-gpu",

@@ -2,7 +2,7 @@ import pytest
 
 import evotell
 from tests.service.dashboard.chromium import chromium
-from tests.service.dashboard.scenes import wing
+from tests.service.dashboard.scenes import can_study, decay_study, wing
 from tests.support.tools import require
 
 
@@ -33,8 +33,20 @@ def finished(service):
         yield wing(client, "dashboard-wing")
 
 
+@pytest.fixture(scope="session")
+def can(service):
+    with evotell.Client(service.address) as client:
+        yield can_study(client, "dashboard-can")
+
+
+@pytest.fixture(scope="session")
+def decay(service):
+    with evotell.Client(service.address) as client:
+        yield decay_study(client, "dashboard-decay")
+
+
 def _is_harmless(note):
-    """Some tests stop their service, and reading pixels draws a warning."""
+    """Some tests stop their service."""
     return note.type != "error" or "Failed to load resource" in note.text
 
 

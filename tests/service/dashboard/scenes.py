@@ -1,12 +1,17 @@
 """Studies to look at, and ways to read a page."""
 
+import html
 import math
+import re
 import urllib.request
 from urllib.parse import quote
 
+import numpy as np
 from playwright.sync_api import expect
+from scipy.optimize import curve_fit
 
-from evotell import Categorical, Integer, Real
+from evotell import Categorical, Integer, Output, Real
+from tests.support.processes import eventually
 
 expect.set_options(timeout=60_000)
 
@@ -35,6 +40,34 @@ def wing(client, name):
     return study
 
 
+def can_study(client, name):
+    """The least area for a volume, with results all over the bounds and around the optimum."""
+    outputs = {"area": "minimize", "volume": Output(min=330)}
+    study = client.create_study(name, {"r": (1, 10), "h": (1, 30)}, budget=9, outputs=outputs)
+    rng, best = np.random.default_rng(1), (330.001 / 2 / math.pi) ** (1 / 3) * np.array([1, 2])
+    r, h = np.vstack([rng.uniform(1, [10, 30], (30, 2)), rng.normal(best, 0.03, (12, 2)), best]).T
+    told = {"area": 2 * math.pi * r * (r + h), "volume": math.pi * r**2 * h}
+    study.add(np.column_stack([r, h]), told)
+    return study
+
+
+def decay_study(client, name):
+    """A fit with results around its optimum. The parameter `idle` has no effect."""
+
+    def model(t, size, rate):
+        return size * np.exp(-rate * t)
+
+    rng, times = np.random.default_rng(1), np.linspace(0, 4, 20)
+    observed = model(times, 2, 0.7) + rng.normal(0, 0.02, 20)
+    outputs = {"signal": Output(fit=observed, sigma=0.02, at=times)}
+    bounds = {"size": (1, 3), "rate": (0.1, 2), "idle": (0, 1)}
+    study = client.create_study(name, bounds, budget=9, outputs=outputs)
+    best = [*curve_fit(model, times, observed)[0], 0.5]
+    points = np.vstack([rng.normal(best, 0.01, (20, 3)), best])
+    study.add(points, {"signal": [model(times, *point[:2]) for point in points]})
+    return study
+
+
 def url_of(service, name):
     return f"{service.url}/studies/{quote(name, safe='')}"
 
@@ -50,22 +83,52 @@ def fetch(url, data=None, context=None, **headers):
     return response
 
 
+def words(response):
+    """A page's text, without its tags."""
+    main = re.search("<main.*</main>", response.text, re.DOTALL)[0]
+    text = re.sub("<[^>]*>", " ", re.sub("</?(a|strong|bdi)( [^>]*)?>", "", main))
+    return " ".join(html.unescape(text).split())
+
+
+def settled(url, text=""):
+    """The page once its models are ready, and it has this text."""
+    responses = []
+
+    def ready():
+        responses.append(fetch(url))
+        return 'data-refresh="1"' not in responses[-1].text and text in responses[-1].text
+
+    eventually(ready)
+    return responses[-1]
+
+
 def drawn(plot):
-    """What Chart.js shows in this element, once it is in view."""
+    """What Plotly shows in this element, once it is in view."""
     plot.scroll_into_view_if_needed()
-    return plot.locator("canvas").evaluate(
-        """(canvas) => {
-          const { data, scales } = Chart.getChart(canvas);
-          const { width, height } = canvas;
-          const pixels = new Uint32Array(canvas.getContext("2d").getImageData(0, 0, width, height).data.buffer);
+    plot.locator(".scatterlayer .trace").first.wait_for(state="attached")
+    return plot.locator(".js-plotly-plot").evaluate(
+        """(element) => {
+          const texts = (name) => [...element.querySelectorAll(name)].map((one) => one.textContent);
+          const [low, high] = element.layout.xaxis.range;
           return {
-            series: data.datasets.map(({ label, kind, data }) => ({ label, kind, points: data.map((p) => p.exact) })),
-            ticks: { x: scales.x.ticks.map((t) => t.label), y: scales.y.ticks.map((t) => t.label) },
-            width: scales.x.max - scales.x.min,
-            ink: pixels.filter(Boolean).length / pixels.length,
+            series: element.data.filter(({ meta }) => meta).map(({ name, meta, x, y }) => (
+              { label: name, kind: meta.kind, points: x.map((at, i) => [at, y[i]]) }
+            )),
+            ticks: { x: texts(".xtick"), y: texts(".ytick") },
+            width: high - low,
+            marks: element.querySelectorAll(".scatterlayer :is(.point, .js-line)").length,
           };
-        }"""  # noqa: E501
+        }"""
     )
+
+
+def mark(plot, kind, index):
+    """Where in the window a point of the first series of this kind is."""
+    series = [one["kind"] for one in drawn(plot)["series"]].index(kind)
+    box = (
+        plot.locator(".scatterlayer .trace").nth(series).locator(".point").nth(index).bounding_box()
+    )
+    return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
 
 
 def points(chart, kind):
@@ -80,5 +143,5 @@ def drag_box(page, plot, start, end):
     ]
     page.mouse.move(*start)
     page.mouse.down()
-    page.mouse.move(*end)
+    page.mouse.move(*end, steps=3)
     page.mouse.up()

@@ -22,7 +22,7 @@ def test_an_empty_service_and_a_new_study_update_themselves(page, valkey):
         expect(page.get_by_text("No studies yet")).to_be_visible()
         study = small_study(client, "first")
         page.get_by_role("link", name="first").click()
-        expect(page.get_by_text("The plots appear with the first value")).to_be_visible()
+        expect(page.get_by_text("appear with the first complete trial")).to_be_visible()
         page.evaluate("window.stayed = true")
 
         study.tell(study.ask(10)[:4], [4.0, 3.0, 2.0, 5.0])
@@ -49,38 +49,27 @@ def test_each_plot_shows_the_study(page, service, finished):
     assert points(progress, "steps")[-1] == [600, best.value]
     assert {"0.1", "1", "10"} <= set(progress["ticks"]["y"])
 
-    spans = drawn(page.get_by_role("img", name="span"))
+    spans = drawn(page.get_by_role("img", name="span", exact=True))
     complete = [[t.params["span"], t.value] for t in finished.trials() if t.state == "complete"]
     assert points(spans, "dots") == complete
     assert len(points(spans, "ticks")) == status.failed > 0
     assert points(spans, "star") == [[best.params["span"], best.value]]
-    assert drawn(page.get_by_role("img", name="alloy"))["ticks"]["x"] == ["2024", "7075"]
+    assert drawn(page.get_by_role("img", name="alloy", exact=True))["ticks"]["x"] == [
+        "2024",
+        "7075",
+    ]
 
     parallel = drawn(page.locator("#parallel .plot"))
-    assert parallel["ticks"]["x"] == ["span", "rate", "ribs", "alloy", "Value"]
+    assert parallel["ticks"]["x"] == ["span", "rate", "ribs", "alloy", "value"]
     rates = drawn(page.get_by_role("img", name="Mean F and CR"))
     assert [y for _, y in rates["series"][0]["points"]] == finished.trace()["mean_f"]
     others = [drawn(page.get_by_role("img", name=n)) for n in ("Strategy shares", "Population")]
-    assert all(chart["ink"] > 0.01 for chart in (progress, spans, parallel, rates, *others))
+    assert all(chart["marks"] for chart in (progress, spans, parallel, rates, *others))
 
     expect(page.locator("#evaluators")).to_contain_text("node-1")
     expect(page.locator("#failures li")).to_have_count(1)
     expect(page.locator("#failures li")).to_contain_text(f"{status.failed}\N{MULTIPLICATION SIGN}")
     expect(page.locator("#failures li")).to_contain_text("no lift at a span of 8.")
-
-
-def test_pointing_at_a_trial_names_it(page, service, finished):
-    page.goto(url_of(service, finished.name))
-    canvas, best = page.get_by_role("img", name="alloy").locator("canvas"), finished.best()
-    star = """(canvas) => {
-      const chart = Chart.getChart(canvas);
-      return chart.getDatasetMeta(chart.data.datasets.length - 1).data[0].getCenterPoint();
-    }"""
-    canvas.hover(position=canvas.evaluate(star))
-    told = "(canvas) => Chart.getChart(canvas).tooltip.body?.[0]?.lines"
-    lines = page.wait_for_function(told, arg=canvas.element_handle()).json_value()
-    assert lines[1] == f"alloy: {best.params['alloy']}"
-    assert float(lines[0].removeprefix("Value: ")) == pytest.approx(best.value, rel=0.5)
 
 
 def test_copying_paging_and_downloading(page, service, finished):
@@ -105,19 +94,15 @@ def test_copying_paging_and_downloading(page, service, finished):
     assert Path(download.value.path()).read_bytes() == exported.stdout
 
 
-def test_dragging_zooms_and_filters_and_outlasts_an_update(page, service, finished):
+def test_dragging_zooms_and_outlasts_an_update(page, service, finished):
     page.goto(url_of(service, finished.name))
-    span, parallel = page.get_by_role("img", name="span"), page.locator("#parallel .plot")
-    whole, threads = drawn(span)["width"], len(points(drawn(parallel), "threads"))
-    drag_box(page, parallel, (0.01, 0.5), (0.1, 0.95))
-    assert 0 < len(points(drawn(parallel), "threads")) < threads / 2
-
-    span.scroll_into_view_if_needed()
+    span = page.get_by_role("img", name="span", exact=True)
+    whole = drawn(span)["width"]
     drag_box(page, span, (0.5, 0.2), (0.7, 0.7))
     page.get_by_role("link", name="Older").click()
     expect(page.locator("#trials tbody td").first).to_have_text("579")
     assert drawn(span)["width"] < whole / 3
-    span.dblclick()
+    span.press("Escape")
     assert drawn(span)["width"] == whole
 
 
@@ -160,7 +145,7 @@ def test_a_narrow_window_in_light_and_dark(page, service, finished):
         assert page.evaluate("document.documentElement.scrollWidth") == 360
         backgrounds.add(page.evaluate("getComputedStyle(document.body).backgroundColor"))
     assert len(backgrounds) == 2
-    assert drawn(page.locator("#progress .plot"))["ink"] > 0.01
+    assert drawn(page.locator("#progress .plot"))["marks"]
 
 
 def test_users_text_stays_text(page, service, name):
@@ -175,7 +160,7 @@ def test_users_text_stays_text(page, service, name):
     expect(page.locator("h1 .name")).to_have_text(study.name)
     for place in "#failures pre", "#evaluators td.text":
         expect(page.locator(place)).to_have_text(text)
-    assert drawn(page.get_by_role("img", name="kind"))["ticks"]["x"][1] == "</script>"
+    assert drawn(page.get_by_role("img", name="kind", exact=True))["ticks"]["x"][1] == "</script>"
     assert page.locator("#made").count() == 0
     with page.expect_download() as download:
         page.get_by_role("link", name="Download CSV").click()
@@ -188,7 +173,7 @@ def test_a_plot_file_works_without_a_network(page, service, finished, tmp_path):
     page.context.set_offline(True)
     page.goto(file.as_uri())
     assert points(drawn(page.locator("#progress .plot")), "steps")[-1][1] == finished.best().value
-    assert drawn(page.locator("#parallel .plot"))["ink"] > 0.01
+    assert drawn(page.locator("#parallel .plot"))["marks"]
 
 
 def test_signing_in_and_out_over_tls(browser, shared_redis, finished, tmp_path):
@@ -201,11 +186,11 @@ def test_signing_in_and_out_over_tls(browser, shared_redis, finished, tmp_path):
     ):
         page = context.new_page()
         page.goto(url_of(guarded, finished.name))
-        for typed, shown in ("wrong", "does not know that token"), (token, "Best parameters"):
+        for typed, shown in ("wrong", "does not know that token"), (token, "Which design is best?"):
             page.get_by_label("Token").fill(typed)
             page.keyboard.press("Enter")
             expect(page.get_by_text(shown)).to_be_visible()
-        assert drawn(page.locator("#progress .plot"))["ink"] > 0.01
+        assert drawn(page.locator("#progress .plot"))["marks"]
         (cookie,) = context.cookies()
         assert (cookie["httpOnly"], cookie["secure"], cookie["sameSite"]) == (True, True, "Lax")
 

@@ -4,8 +4,8 @@ import pytest
 
 from evotell import Categorical, Integer, Real
 from evotell_service.dashboard import formatting
-from evotell_service.dashboard.axes import padded, value_axis
-from evotell_service.dashboard.images import image
+from evotell_service.dashboard.images.sheet import image
+from evotell_service.dashboard.plots.axes import padded, value_axis
 from evotell_service.dashboard.rendering import standalone
 from evotell_service.dashboard.report import Report
 from tests.support.studies import small_study

@@ -9,7 +9,8 @@ from tests.support.certificates import Authority
 from tests.support.processes import Service, eventually
 
 KEPT, REVOKED = secrets.token_hex(16), secrets.token_hex(16)
-PATHS = ["/", "/studies/dashboard-wing", "/studies/dashboard-wing/trials.csv", "/static/chart.js"]
+PAGES = [f"/studies/dashboard-wing{page}" for page in ("", "/trials", "/trials/3")]
+PATHS = ["/", *PAGES, "/studies/dashboard-wing/trials.csv", "/static/chart.js"]
 
 pytestmark = pytest.mark.usefixtures("finished")
 
@@ -86,7 +87,7 @@ def test_with_a_client_authority_pages_need_a_certificate(shared_redis, tmp_path
             assert fetch(mutual.url + path, context=known, Host="example.test").status == 200
 
 
-@pytest.mark.parametrize("path", ["/", "/studies/dashboard-wing", "/studies/none", "/none"])
+@pytest.mark.parametrize("path", ["/", *PAGES, "/studies/none", "/none"])
 def test_every_page_has_a_strict_policy(service, path):
     policy = fetch(service.url + path).headers["Content-Security-Policy"]
     assert "default-src 'none'" in policy
@@ -100,6 +101,7 @@ def test_wrong_addresses_are_explained(service, finished):
     for wrong, status in (f"{url}x/trials.csv", 404), (f"{url}%00", 404), (f"{url}?trial=-1", 400):
         assert fetch(wrong).status == status
     assert fetch(f"{url}?trial=99999999&parameter=99999999").status == 200
+    assert "no output &#39;mass&#39; to plot" in fetch(f"{url}?output=mass").text
     assert fetch(url, b"").status == 405
 
 

@@ -16,12 +16,25 @@ def plot(service, tmp_path):
     return run
 
 
-def test_an_image_has_every_plot(plot, finished, tmp_path):
-    assert plot(finished.name, "wing.svg", "--parameters", "alloy,span") == 0
+def test_an_image_has_the_chosen_plots(plot, finished, tmp_path):
+    plots = "progress,slices,parallel,adaptation"
+    assert plot(finished.name, "wing.svg", "--parameters", "alloy,span", "--plots", plots) == 0
     text = (tmp_path / "wing.svg").read_text()
     for words in "best so far", ">alloy<", "2 of 4 parameters", "Parallel", "Strategy shares":
         assert words in text
     assert ">ribs<" not in text
+
+
+def test_an_image_answers_the_questions_of_the_page(plot, can, decay, tmp_path):
+    assert plot(can.name, "can.svg", "--contour", "h,r", "--contour-of", "volume") == 0
+    text = (tmp_path / "can.svg").read_text()
+    for words in "would lower area", "Importance", "volume over h and r", "breaks its limit":
+        assert words in text
+    assert plot(decay.name, "decay.svg", "--plots", "fit") == 0
+    text = (tmp_path / "decay.svg").read_text()
+    for words in "Residuals of signal", ">observed<", "rate = 0.", "do not determine idle":
+        assert words in text
+    assert "Parallel" not in text
 
 
 @pytest.mark.parametrize(
@@ -40,6 +53,10 @@ def test_the_suffix_chooses_the_format_even_for_a_new_study(
         (["dashboard-wing", "a.docx"], "must end in .html, .png, .svg or .pdf"),
         (["dashboard-wing", "missing/a.html"], "cannot write"),
         (["dashboard-wing", "a.html", "--parameters", "spam"], "no parameter 'spam'"),
+        (["dashboard-wing", "a.png", "--plots", "front"], "no plot 'front': choose among margins"),
+        (["dashboard-wing", "a.html", "--plots", "fit"], "--plots is for an image"),
+        (["dashboard-wing", "a.png", "--contour", "span"], "takes two parameters"),
+        (["dashboard-wing", "a.png", "--contour-of", "mass"], "no output 'mass'"),
         (["none", "a.html"], "there is no study 'none'"),
     ],
 )
@@ -50,7 +67,7 @@ def test_a_refusal_writes_nothing(plot, finished, tmp_path, capsys, arguments, c
 
 
 def test_without_matplotlib_the_mend_is_named(plot, finished, monkeypatch, capsys):
-    monkeypatch.delitem(sys.modules, "evotell_service.dashboard.images", raising=False)
+    monkeypatch.delitem(sys.modules, "evotell_service.dashboard.images.sheet", raising=False)
     monkeypatch.setitem(sys.modules, "matplotlib", None)
     assert plot(finished.name, "a.png") != 0
     assert "pip install matplotlib" in capsys.readouterr().err

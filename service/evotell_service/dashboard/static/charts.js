@@ -1,120 +1,83 @@
-// Turns a Chart of charts.py into a configuration of Chart.js.
+// Turns a Chart of charts.py into the data and the layout of Plotly.
 
-const doubles = (text) => new Float64Array(Uint8Array.from(atob(text), (c) => c.charCodeAt()).buffer);
-const isParallel = (chart) => chart.labels.length > 0;
+const isParallel = (chart) => chart.axes.length > 0;
+const lines = (c, width, shape) => ({ mode: "lines", line: { color: c, width, shape, simplify: false } });
+const marks = (marker) => ({ mode: "markers", marker });
 
-const LINE = { showLine: true, pointRadius: 0, pointStyle: "line", borderWidth: 2 };
 const KINDS = {
-  line: () => LINE,
-  steps: () => ({ ...LINE, stepped: "before" }),
-  threads: (c) => ({ ...LINE, borderWidth: 1, borderColor: `${c}99`, pointStyle: "circle" }),
-  area: (c, index) => ({ ...LINE, borderWidth: 0, backgroundColor: `${c}cc`, fill: index ? "-1" : "origin", order: 0 }),
-  dots: (c) => ({ pointRadius: 2.3, borderWidth: 0, backgroundColor: `${c}cc` }),
-  rings: () => ({ pointRadius: 2.3, borderWidth: 1, backgroundColor: "transparent" }),
-  ticks: () => ({ pointRadius: 4, borderWidth: 1.2, pointStyle: "line", rotation: 90, clip: 5 }),
-  star: () => ({ pointRadius: 7, pointHoverRadius: 8, pointStyle: "rectRot", borderWidth: 1.5, borderColor: color("card") }),
+  line: (c) => lines(c, 2),
+  steps: (c) => lines(c, 2, "hv"),
+  threads: (c) => lines(`${c}aa`, 1),
+  area: (c) => ({ ...lines(c, 0), stackgroup: "all", fillcolor: `${c}cc` }),
+  dots: (c, size) => marks({ color: `${c}cc`, size }),
+  discs: (c, size) => marks({ color: c, size: size + 3, line: { color: color("card"), width: 1 } }),
+  rings: (c, size) => marks({ color: c, size, symbol: "circle-open" }),
+  ticks: (c) => ({ ...marks({ color: c, size: 7, symbol: "line-ns-open" }), cliponaxis: false }),
+  star: (c) => ({ ...marks({ color: c, size: 11, symbol: "diamond", line: { color: color("card"), width: 1.5 } }), cliponaxis: false }),
 };
 
-// A thread stays if it passes through each box that covers an axis.
-function passing(points, axes, boxes) {
-  const inside = (value, [low, high]) => low <= value && value <= high;
-  const kept = [];
-  for (let start = 0; start < points.length; start += axes + 1) {
-    const thread = points.slice(start, start + axes + 1);
-    const passes = (box) => thread.slice(0, -1).every(({ x, y }) => !inside(x, box.x) || inside(y, box.y));
-    if (boxes.every(passes)) kept.push(...thread);
-  }
-  return kept;
+function description(chart, series, x, y, trial) {
+  return [
+    trial === undefined ? series.name : `trial ${trial}`,
+    series.kind === "ticks" ? "failed" : `${chart.y.title || chart.title}: ${spell(chart.y, y, 6)}`,
+    `${chart.x.title}: ${spell(chart.x, x, 9)}`,
+  ].filter(Boolean);
 }
 
-function dataset(chart, series, index, boxes) {
+function errorBars(chart, series, ys) {
+  const ends = doubles(series.bars).map((end) => place(chart.y, end));
+  const [arrayminus, array] = [0, ys.length].map((start) => ys.map((y, i) => Math.abs(ends[start + i] - y)));
+  return { array, arrayminus, color: color("faint"), thickness: 1, width: 0 };
+}
+
+function trace(chart, series, large) {
   const [xs, ys, trials] = [series.x, series.y, series.trials ?? ""].map(doubles);
-  const points = Array.from(xs, (x, i) => ({
-    x: place(chart.x, x),
-    y: place(chart.y, ys[i]),
-    exact: [x, ys[i]],
-    trial: trials[i],
-  }));
-  const c = color(series.color);
-  return {
-    label: series.name,
-    kind: series.kind,
-    data: series.kind === "threads" ? passing(points, chart.x.ticks.length, boxes) : points,
-    order: -index, // later ones on top
-    borderColor: c,
-    backgroundColor: c,
-    ...KINDS[series.kind](c, index),
-  };
-}
-
-function tooltip(chart) {
-  return {
-    enabled: !isParallel(chart),
-    displayColors: false,
-    filter: (_, index) => index === 0,
-    callbacks: {
-      title: ([item]) => item && (item.raw.trial === undefined ? item.dataset.label : `trial ${item.raw.trial}`),
-      label: ({ dataset, raw: { exact: [x, y] } }) => [
-        dataset.kind === "ticks" ? "failed" : `${chart.y.title || chart.title}: ${spell(chart.y, y, 6)}`,
-        `${chart.x.title}: ${spell(chart.x, x, 9)}`,
-      ],
-    },
-  };
-}
-
-function legend(element) {
-  return {
-    display: element.classList.contains("large"), // a small chart has its key in the page
-    align: "end",
-    reverse: true,
-    labels: { color: color("muted"), usePointStyle: true, boxWidth: 14, boxHeight: 6, filter: (item) => item.text },
-  };
-}
-
-const annotations = {
-  id: "annotations",
-  afterDatasetsDraw({ ctx, scales, config }) {
-    const { labels, boxes } = config.options.plugins.annotations;
-    const pixels = (x, y) => [scales.x.getPixelForValue(x), scales.y.getPixelForValue(y)];
-    ctx.save();
-    Object.assign(ctx, { font: Chart.helpers.toFont({}).string, textAlign: "center", textBaseline: "middle" });
-    Object.assign(ctx, { lineWidth: 4, lineJoin: "round", strokeStyle: color("card"), fillStyle: color("muted") });
-    for (const [x, y, text] of labels) {
-      ctx.strokeText(text, ...pixels(x, y));
-      ctx.fillText(text, ...pixels(x, y));
-    }
-    ctx.fillStyle = `${color("accent")}30`;
-    for (const { x, y } of boxes) {
-      const [[left, bottom], [right, top]] = [pixels(x[0], y[0]), pixels(x[1], y[1])];
-      ctx.fillRect(left, top, right - left, bottom - top);
-    }
-    ctx.restore();
-  },
-};
-
-// The boxes that the viewer has dragged filter parallel coordinates, and zoom any other chart.
-function configuration(chart, element, boxes) {
-  const zoom = isParallel(chart) ? undefined : boxes.at(-1);
-  const x = scale(chart.x, zoom?.x, Math.max(4, Math.floor(element.clientWidth / 90)));
-  const y = scale(chart.y, zoom?.y, Math.floor(element.clientHeight / 36));
-  y.stacked = chart.series[0].kind === "area";
-  if (isParallel(chart)) [x.grid.color, x.ticks.color] = [color("faint"), color("text")];
+  const y = ys.map((value) => place(chart.y, value));
+  const most = Math.max(...chart.series.map((one) => one.x.length)) / 11; // points, from their base64
+  const told = isParallel(chart) ? [] : xs.map((x, i) => description(chart, series, x, ys[i], trials[i]));
   return {
     type: "scatter",
-    data: { datasets: chart.series.map((series, index) => dataset(chart, series, index, boxes)) },
-    plugins: [annotations],
-    options: {
-      animation: false,
-      maintainAspectRatio: false,
-      elements: { point: { hitRadius: 4 } },
-      layout: { autoPadding: false, padding: { top: 6, right: 4 } },
-      interaction: { mode: "nearest", intersect: true },
-      scales: { x, y },
-      plugins: {
-        legend: legend(element),
-        tooltip: tooltip(chart),
-        annotations: { labels: chart.labels, boxes: isParallel(chart) ? boxes : [] },
-      },
+    uid: `${series.kind}-${series.color}`,
+    meta: { kind: series.kind, told },
+    name: literal(series.name),
+    showlegend: large && series.name !== "",
+    x: xs.map((value) => place(chart.x, value)),
+    y,
+    customdata: trials,
+    text: told.map((rows) => rows.map(literal).join("<br>")),
+    hoverinfo: isParallel(chart) ? "skip" : "text",
+    ...(series.bars && { error_y: errorBars(chart, series, y) }),
+    ...KINDS[series.kind](color(series.color), most < 100 && !chart.relief ? 6.5 : 4.5),
+  };
+}
+
+function label([x, y, text]) {
+  return { x, y, text: literal(text), showarrow: false, bgcolor: `${color("card")}d8`, borderpad: 0 };
+}
+
+function figure(chart, element, zoom) {
+  const large = element.classList.contains("large"); // a small chart has its key in the page
+  const xaxis = scale(chart.x, chart.titled, Math.max(6, Math.floor(element.clientWidth / 70)), zoom.x);
+  const yaxis = scale(chart.y, chart.titled, Math.max(4, Math.floor(element.clientHeight / 36)), zoom.y);
+  return {
+    data: [...(chart.relief ? relief(chart) : []), ...chart.series.map((series) => trace(chart, series, large))],
+    layout: {
+      width: element.clientWidth,
+      height: element.clientHeight,
+      margin: { l: element.closest(".stacked") ? 64 : 30, r: 8, t: large ? 28 : 8, b: 24 },
+      paper_bgcolor: "rgba(0,0,0,0)",
+      plot_bgcolor: "rgba(0,0,0,0)",
+      font: { family: getComputedStyle(element).fontFamily, size: 11, color: color("muted") },
+      hoverlabel: { bgcolor: color("card"), bordercolor: color("faint"), font: { color: color("text"), size: 12 }, align: "left" },
+      hovermode: "closest",
+      // On a touch screen, a drag must scroll the page.
+      dragmode: matchMedia("(pointer: coarse)").matches ? false : "zoom",
+      showlegend: large,
+      legend: { orientation: "h", x: 1, xanchor: "right", y: 1, yanchor: "bottom", itemdoubleclick: false },
+      annotations: chart.labels.map(label),
+      xaxis,
+      yaxis,
     },
+    config: { displayModeBar: false, showTips: false, doubleClick: false, showAxisDragHandles: false, typesetMath: false },
   };
 }

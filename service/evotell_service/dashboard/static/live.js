@@ -10,7 +10,7 @@ function morph(old, fresh) {
     old.replaceWith(fresh);
   } else if (isPlot(old)) {
     old.dataset.chart = fresh.dataset.chart;
-    old.ariaLabel = fresh.ariaLabel;
+    Object.assign(old, { ariaLabel: fresh.ariaLabel, className: fresh.className });
   } else if (old.nodeType === Node.ELEMENT_NODE) {
     morphAttributes(old, fresh);
     const [olds, news] = [[...old.childNodes], [...fresh.childNodes]];
@@ -62,11 +62,11 @@ function schedule() {
   timer = setTimeout(() => document.hidden || refresh(patient), 1000 * main.dataset.refresh);
 }
 
-async function follow(link) {
-  const { hash, href } = link;
-  history.pushState(null, "", href);
-  if (hash) document.querySelector(hash).scrollIntoView();
+async function follow(address) {
+  history.pushState(null, "", address);
+  main.ariaBusy = "true";
   await refresh();
+  main.ariaBusy = null;
 }
 
 async function copy(button) {
@@ -90,13 +90,25 @@ document.addEventListener("click", (event) => {
   if (target.matches("[data-copy]")) copy(target);
   if (target.matches("[data-view]") && !(event.ctrlKey || event.metaKey || event.shiftKey)) {
     event.preventDefault();
-    follow(target);
+    follow(target.href);
   }
+});
+
+// A choice in a list takes effect at once.
+document.addEventListener("change", ({ target }) => {
+  if (!target.matches("select")) return;
+  const address = new URL(location);
+  for (const name of ["after", "before"]) address.searchParams.delete(name);
+  for (const [name, value] of new FormData(target.form)) address.searchParams.set(name, value);
+  follow(address);
 });
 
 if (main.dataset.refresh) {
   showPulse(true);
   schedule();
-  addEventListener("popstate", () => refresh());
+  addEventListener("popstate", async () => {
+    await refresh();
+    for (const form of document.forms) form.reset();
+  });
   document.addEventListener("visibilitychange", () => document.hidden || refresh());
 }

@@ -1,27 +1,56 @@
 // Keeps each .plot element showing its chart, once it comes near the window.
 
-const plots = new Map(); // by element: its drawing, what that shows, and the viewer's boxes
+const plots = new Map(); // by element: its chart, where that is drawn, and what the viewer has done
 const near = new Set();
 const dark = matchMedia("(prefers-color-scheme: dark)");
 
 function draw(element) {
   const plot = plots.get(element);
-  const look = `${dark.matches} ${element.clientWidth} ${plot.boxes.length} ${element.dataset.chart}`;
+  if (!plot || !element.clientWidth) return;
+  if (plot.text !== element.dataset.chart) {
+    plot.text = element.dataset.chart;
+    plot.chart = JSON.parse(plot.text);
+    plot.look = "";
+    const subject = [plot.chart.title, Math.sign(plot.chart.y.floor), plot.chart.x.ticks].join();
+    if (plot.subject !== subject) Object.assign(plot, { subject, brushes: new Map(), zoom: {}, axis: undefined });
+  }
+  const { chart, brushes } = plot;
+  if (isParallel(chart)) linkBrushes(element, chart, brushes);
+  const look = JSON.stringify([dark.matches, element.clientWidth, [...brushes], plot.axis, plot.zoom]);
   if (plot.look === look) return;
-  const chart = JSON.parse(element.dataset.chart);
-  const subject = [chart.title, Math.sign(chart.y.floor), chart.x.ticks].join();
-  if (plot.subject !== subject) plot.boxes = [];
-  const config = configuration(chart, element, plot.boxes);
-  Object.assign(plot, { look, subject });
-  if (plot.drawing) return update(plot.drawing, config);
-  Object.assign(Chart.defaults.font, { family: getComputedStyle(element).fontFamily, size: 11 });
-  plot.drawing = new Chart(element.appendChild(document.createElement("canvas")), config);
+  plot.look = look;
+  const drawing = figure(chart, element, plot.zoom);
+  if (isParallel(chart)) addBrushes(drawing, plot);
+  drawing.layout.legend.uirevision = plot.subject;
+  if (plot.canvas) return Plotly.react(plot.canvas, drawing);
+  plot.canvas = element.appendChild(document.createElement("div"));
+  Plotly.newPlot(plot.canvas, drawing);
+  listen(element, plot);
 }
 
-function update(drawing, { data, options }) {
-  const hidden = drawing.data.datasets.filter((_, i) => !drawing.isDatasetVisible(i)).map(({ label }) => label);
-  for (const set of data.datasets) set.hidden = hidden.includes(set.label);
-  Object.assign(drawing, { data, options }).update();
+function listen(element, plot) {
+  const trialAt = ({ points: [point] }) => (point.data.type === "scatter" ? point.customdata : undefined);
+  plot.canvas.on("plotly_click", (event) => openTrial(trialAt(event)));
+  plot.canvas.on("plotly_hover", (event) => plot.canvas.classList.toggle("opens", canOpen(trialAt(event))));
+  plot.canvas.on("plotly_unhover", () => plot.canvas.classList.remove("opens"));
+  plot.canvas.on("plotly_doubleclick", () => reset(element));
+  plot.canvas.on("plotly_relayout", (changes) => {
+    if (!Object.keys(changes).some((name) => name.includes(".range"))) return;
+    const { xaxis, yaxis } = plot.canvas.layout;
+    plot.zoom = { x: [...xaxis.range], y: [...yaxis.range] };
+    draw(element);
+  });
+}
+
+const canOpen = (trial) => trial !== undefined && Boolean(document.querySelector("main").dataset.trials);
+
+function openTrial(trial) {
+  if (canOpen(trial)) location.assign(`${document.querySelector("main").dataset.trials}/${trial}`);
+}
+
+function reset(element) {
+  Object.assign(plots.get(element), { brushes: new Map(), zoom: {}, axis: undefined, look: "" });
+  draw(element);
 }
 
 // One at a time, with a pause for the browser to paint and to take input.
@@ -42,51 +71,24 @@ const watcher = new IntersectionObserver(
 );
 
 function watchPlots() {
-  for (const [element, { drawing }] of plots) {
+  for (const [element, { canvas }] of plots) {
     if (element.isConnected) continue;
-    drawing?.destroy();
+    if (canvas) Plotly.purge(canvas);
     watcher.unobserve(element);
     plots.delete(element);
     near.delete(element);
   }
   for (const element of document.querySelectorAll(".plot")) {
     if (plots.has(element)) continue;
-    plots.set(element, { boxes: [] });
+    plots.set(element, {});
     watcher.observe(element);
-    element.addEventListener("pointerdown", (event) => dragBox(element, event));
-    element.addEventListener("dblclick", () => setBoxes(element, []));
+    element.addEventListener("pointerdown", (event) => dragBrush(element, event));
+    element.addEventListener("dblclick", () => reset(element));
+    element.addEventListener("keydown", (event) => pressKey(element, event));
+    element.addEventListener("focus", () => draw(element));
+    element.addEventListener("blur", () => plots.get(element)?.canvas && Plotly.Fx.unhover(plots.get(element).canvas));
   }
   return drawPlots();
-}
-
-function setBoxes(element, boxes) {
-  plots.get(element).boxes = boxes;
-  draw(element);
-}
-
-function dragBox(element, start) {
-  // On a touch screen, a drag must scroll the page.
-  if (start.pointerType !== "mouse" || start.button !== 0) return;
-  start.preventDefault();
-  const outline = element.appendChild(document.createElement("div"));
-  const corner = element.getBoundingClientRect();
-  const ends = (end, key, origin) => [start[key] - origin, end[key] - origin].sort((a, b) => a - b);
-  const edges = (end) => [...ends(end, "clientX", corner.left), ...ends(end, "clientY", corner.top)];
-  const move = (event) => {
-    const [left, right, top, bottom] = edges(event);
-    outline.style.inset = `${top}px ${corner.width - right}px ${corner.height - bottom}px ${left}px`;
-  };
-  const finish = (event) => {
-    removeEventListener("pointermove", move);
-    outline.remove();
-    const [left, right, top, bottom] = edges(event);
-    const { drawing, boxes } = plots.get(element) ?? {};
-    if (!drawing || right - left < 5 || bottom - top < 5) return;
-    const values = (name, pixels) => pixels.map((pixel) => drawing.scales[name].getValueForPixel(pixel));
-    setBoxes(element, [...boxes, { x: values("x", [left, right]), y: values("y", [bottom, top]) }]);
-  };
-  addEventListener("pointermove", move);
-  addEventListener("pointerup", finish, { once: true });
 }
 
 addEventListener("resize", drawPlots);

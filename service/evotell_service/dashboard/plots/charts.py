@@ -11,7 +11,9 @@ import numpy as np
 from evotell_engine.arrays import Floats
 
 # A thread is a thin line among many, and a NaN breaks it. Areas are stacked.
-Kind: TypeAlias = Literal["line", "steps", "threads", "area", "dots", "rings", "ticks", "star"]
+Kind: TypeAlias = Literal[
+    "line", "steps", "threads", "area", "dots", "discs", "rings", "ticks", "star"
+]
 
 
 @dataclass(frozen=True)
@@ -23,6 +25,7 @@ class Axis:
     floor: float = 0
     ticks: Sequence[tuple[float, str]] | None = None  # None leaves them to the renderer
     unit: Literal["", "count", "share"] = ""
+    choices: Sequence[str] | None = None  # in full, where a brush must name them
 
     def place(self, values: Any) -> Floats:
         """What to plot. A log axis takes sizes, and has a place for zero."""
@@ -46,6 +49,30 @@ class Series:
     color: str  # a name in the palette
     name: str = ""  # for the legend
     trials: Floats | None = None  # each point's trial number
+    bars: Floats | None = None  # (2, points): the ends of each point's error bar
+
+
+@dataclass(frozen=True)
+class Barrier:
+    """The part of a relief in which `excess` is above 0."""
+
+    name: str
+    excess: Floats
+    color: str
+    hides: bool  # the colours beneath it, and is not just laid over them
+
+
+@dataclass(frozen=True)
+class Relief:
+    """Values on a grid, row after row, each row at one of `y`."""
+
+    name: str
+    x: Floats
+    y: Floats
+    values: Floats
+    heights: Floats  # from 0 to 1 along the scale of colours
+    levels: Sequence[str]  # the values at equal steps of that scale
+    barriers: Sequence[Barrier]
 
 
 @dataclass(frozen=True)
@@ -55,6 +82,9 @@ class Chart:
     y: Axis
     series: Sequence[Series]
     labels: Sequence[tuple[float, float, str]] = ()  # text at (x, y)
+    axes: Sequence[Axis] = ()  # of parallel coordinates
+    relief: Relief | None = None
+    titled: bool = False  # its axes show their titles
 
     def to_json(self) -> str:
         return json.dumps(self, default=_plain, separators=(",", ":"), allow_nan=False)

@@ -7,9 +7,9 @@ import numpy as np
 
 from evotell_engine.arrays import Floats
 from evotell_proto import evotell_pb2 as pb
-from evotell_service.dashboard.axes import count_axis, padded, value_axis
-from evotell_service.dashboard.charts import Axis, Chart, Kind, Series
 from evotell_service.dashboard.palette import KINDS
+from evotell_service.dashboard.plots.axes import count_axis, padded, value_axis
+from evotell_service.dashboard.plots.charts import Axis, Chart, Kind, Series
 
 _RATES = {"mean_f": "F", "mean_cr": "CR"}
 _SHARE = "share:"
@@ -35,7 +35,9 @@ def adaptation_charts(trace: Iterable[pb.GetAdaptationResponse.Series]) -> list[
         charts.append(chart("Mean F and CR", _from_zero([*rates.values(), x * 0 + 1]), rates))
     if names := [name for name in columns if name.startswith(_SHARE)]:
         shares = {name.removeprefix(_SHARE): np.nan_to_num(columns.pop(name)) for name in names}
-        charts.append(chart("Strategy shares", Axis("", 0, 1, unit="share"), shares, "area"))
+        shares = {name: values for name, values in shares.items() if values.any()}
+        if len(shares) > 1:
+            charts.append(chart("Strategy shares", Axis("", 0, 1, unit="share"), shares, "area"))
     if (sizes := columns.pop("population", None)) is not None:
         charts.append(chart("Population size", _from_zero([sizes]), {"": sizes}, "steps"))
     if (rate := columns.pop("success_rate", None)) is not None:

@@ -1,23 +1,21 @@
 """The charts of a study's results."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
+from itertools import combinations
 
 import numpy as np
 
 from evotell_engine.arrays import Bools, Floats
 from evotell_engine.definition import Definition
 from evotell_proto import evotell_pb2 as pb
-from evotell_service.dashboard.axes import count_axis, padded, parameter_axis, value_axis
-from evotell_service.dashboard.charts import Axis, Chart, Kind, Series
-from evotell_service.dashboard.formatting import number, shortened
-from evotell_service.dashboard.hypervolume import growth
 from evotell_service.dashboard.palette import RAMP
-from evotell_service.dashboard.sample import Sample, measure_names
+from evotell_service.dashboard.plots.axes import count_axis, padded, parameter_axis, value_axis
+from evotell_service.dashboard.plots.charts import Axis, Chart, Kind, Series
+from evotell_service.dashboard.plots.hypervolume import growth
+from evotell_service.dashboard.plots.sample import Sample, measure_names
 
-MOST_THREADS = 250
-# Where each band of ranks ends, as a share of the trials.
-_BANDS = {"best 10%": 0.1, "next 20%": 0.3, "next 30%": 0.6, "worst 40%": 1.0}
+_MOST_PAIRED = 4  # objectives
 
 
 class Figures:
@@ -28,15 +26,15 @@ class Figures:
         self._status = overview.study.status
         # Of several improvements at one count, as from an import, the last stands.
         self._steps = list({step.evaluations: step for step in overview.improvements}.values())
-        self._names, self._linear = measure_names(definition.schema), linear
+        self._names, self.linear = measure_names(definition.schema), linear
         self._sign = next(iter(definition.schema.signs), 1)
-        self._front = Sample.of(overview.front_sample, definition).valued
+        self.front = Sample.of(overview.front_sample, definition).valued
         self.sample = Sample.of(overview.sample, definition)
         failed = [trial for trial in overview.sample if trial.state == pb.TRIAL_STATE_FAILED]
         self._failed = Sample.of([*failed, *overview.failed_sample], definition)
         found = [self._status.best] if self._status.HasField("best") else []
-        self._best = Sample.of(found, definition).valued
-        values = [*self.sample.value, *self._best.value, *self._front.value]
+        self.best = Sample.of(found, definition).valued
+        values = [*self.sample.value, *self.best.value, *self.front.value]
         if len(self._names) == 1:  # with more, the steps are of the violation
             values += [step.value for step in self._steps]
         title = self._names[0] if definition.outputs else "Value"
@@ -57,10 +55,10 @@ class Figures:
         """The front's hypervolume or, while no trial is feasible, the least violation."""
         end = max(1, self._status.evaluations)
         if not self._status.front.size:
-            y = value_axis("violation", [step.value for step in self._steps], linear=self._linear)
+            y = value_axis("violation", [step.value for step in self._steps], linear=self.linear)
             series = list(self._best_so_far(end))
             return Chart("Least violation", _evaluations_axis(end), padded(y), series)
-        trials = self.sample[self.sample.violation == 0].joined(self._front)
+        trials = self.sample[self.sample.violation == 0].joined(self.front)
         trials, series = trials[~np.isnan(trials.measures).any(axis=1)], []
         if len(trials):
             used = self._used(trials)
@@ -69,22 +67,29 @@ class Figures:
         y = Axis("Share of the present hypervolume", 0, 1.02, unit="share")
         return Chart("Hypervolume", _evaluations_axis(end), y, series)
 
-    def front(self) -> Chart:
-        """The second objective against the first."""
+    def fronts(self) -> list[Chart]:
+        """One for each pair of the first few objectives."""
+        pairs = combinations(range(min(len(self._names), _MOST_PAIRED)), 2)
+        return [self._front_of(*pair) for pair in pairs]
+
+    def _front_of(self, first: int, second: int) -> Chart:
         feasible = self.sample.violation == 0
         parts: list[tuple[Kind, Sample, str, str]] = [
             ("rings", self.sample[~feasible].valued, "faint", "infeasible"),
             ("dots", self.sample[feasible].valued, "faint", "trials"),
-            ("dots", self._front, "accent", "front"),
+            ("discs", self.front, "best", "front"),
         ]
         series = [
-            Series(kind, trials.value, trials.measures[:, 1], color, name, trials.number)
-            for kind, trials, color, name in parts
-            if len(trials)
+            Series(kind, one.measures[:, first], one.measures[:, second], color, name, one.number)
+            for kind, one, color, name in parts
+            if len(one)
         ]
-        second = [*self.sample.measures[:, 1], *self._front.measures[:, 1]]
-        y = value_axis(self._names[1], second, linear=self._linear)
-        return Chart("Front", padded(self.values), padded(y), series)
+        measures = self.sample.joined(self.front).measures
+        x, y = (
+            padded(value_axis(self._names[at], measures[:, at], linear=self.linear))
+            for at in (first, second)
+        )
+        return Chart(f"Front: {y.title} against {x.title}", x, y, series, titled=True)
 
     def slice(self, column: int) -> Chart:
         """Value against one parameter. Later trials stand out more."""
@@ -100,32 +105,9 @@ class Figures:
             marks("rings", valued[valued.violation > 0], "faint"),
             *(marks("dots", valued[rows], c) for rows, c in zip(ages, RAMP, strict=True)),
             marks("ticks", replace(self._failed, measures=edges), "bad"),
-            marks("star", self._best, "best"),
+            marks("star", self.best, "best"),
         ]
         return Chart(axis.title, padded(axis), values, [item for item in series if len(item.x)])
-
-    def parallel(self, columns: Sequence[int]) -> Chart:
-        """Each trial as a thread through its parameters and its value."""
-        axes = [*map(self._axis, columns), self.values]
-
-        def threads(kind: Kind, trials: Sample, color: str, name: str) -> Series:
-            table = np.column_stack([trials.x[:, list(columns)], trials.value])
-            shares = [axis.share(values) for axis, values in zip(axes, table.T, strict=True)]
-            y = np.column_stack([*shares, np.full(len(trials), np.nan)]).ravel()
-            x = np.tile(np.arange(len(axes) + 1.0), len(trials))
-            return Series(kind, x, y, color, name)
-
-        bands = zip(self._bands(), reversed(RAMP), _BANDS, strict=False)
-        series = [threads("threads", *band) for band in bands if len(band[0])][::-1]
-        series.append(threads("line", self._best, "best", "best"))
-        names = [(at, shortened(axis.title, 14)) for at, axis in enumerate(axes)]
-        margin = 0.04 * max(len(axes), 5)
-        x, y = (
-            Axis("", -margin, len(axes) - 1 + margin, ticks=names),
-            Axis("", -0.09, 1.09, ticks=()),
-        )
-        labels = [(at, *label) for at, axis in enumerate(axes) for label in _labels(axis)]
-        return Chart("Parallel coordinates", x, y, series, labels)
 
     def _axis(self, column: int) -> Axis:
         name = self._definition.space.names[column]
@@ -162,13 +144,6 @@ class Figures:
         if len(y):
             yield Series("star", x[-2:-1], y[-1:], "best")
 
-    def _bands(self) -> list[Sample]:
-        trials = self.sample.valued
-        trials = trials[:: max(1, -(-len(trials) // MOST_THREADS))]
-        ranked = np.lexsort((self._sign * trials.value, trials.violation))
-        ends = [round(share * len(trials)) for share in _BANDS.values()]
-        return [trials[rows] for rows in np.split(ranked, ends[:-1])]
-
 
 def _evaluations_axis(end: int) -> Axis:
     axis = count_axis("Evaluations", end)
@@ -177,11 +152,3 @@ def _evaluations_axis(end: int) -> Axis:
 
 def _held(values: Floats) -> Floats:
     return np.append(values, values[-1])
-
-
-def _labels(axis: Axis) -> list[tuple[float, str]]:
-    """An axis's choices beside their places, or else its ends."""
-    ticks = axis.ticks or [(end, number(end, 3)) for end in (axis.low, axis.high)]
-    shares = axis.share([at for at, _ in ticks]).tolist()
-    outside = {0: -0.05, 1: 1.05}
-    return [(outside.get(y, y), text) for y, (_, text) in zip(shares, ticks, strict=True)]

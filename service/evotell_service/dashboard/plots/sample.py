@@ -12,12 +12,15 @@ from evotell_engine.results.results import total_violation
 from evotell_engine.results.schema import ResultSchema
 from evotell_proto import evotell_pb2 as pb
 
+_MOST_LIMITED = 6
+
 
 @dataclass(frozen=True)
 class Sample:
     number: Floats
     x: Floats  # (trials, parameters)
     measures: Floats  # (trials, measures); NaN unless complete and finite
+    limited: Floats  # (trials, those of `limited_names`)
     violation: Floats
     imported: Bools
 
@@ -26,10 +29,13 @@ class Sample:
         schema, count = definition.schema, len(trials)
         measures = np.array([measures_of(trial, schema) for trial in trials])
         measures = measures.reshape(count, len(measure_names(schema)))
+        names = limited_names(schema)
+        limited = np.array([_limited(trial, names) for trial in trials]).reshape(count, len(names))
         return cls(
             number=np.array([t.number for t in trials], float),
             x=np.array([t.x[:] for t in trials]).reshape(count, len(definition.space)),
             measures=np.where(np.isfinite(measures), measures, np.nan),
+            limited=np.where(np.isfinite(limited), limited, np.nan),
             violation=np.array(list(map(violation, trials)), float),
             imported=np.array([t.origin == pb.ORIGIN_IMPORTED for t in trials], bool),
         )
@@ -58,6 +64,21 @@ class Sample:
 def measure_names(schema: ResultSchema) -> Sequence[str]:
     """What trials are compared by: the objectives, or without any the violation."""
     return schema.objectives or ("violation",)
+
+
+def limited_names(schema: ResultSchema) -> Sequence[str]:
+    """The first few outputs that are single numbers with a limit, and no objectives."""
+    outputs = schema.outputs.items()
+    return [name for name, one in outputs if one.limited and not (one.size or one.goal)][
+        :_MOST_LIMITED
+    ]
+
+
+def _limited(trial: pb.Trial, names: Sequence[str]) -> Sequence[float]:
+    if trial.constraints:
+        return trial.constraints[: len(names)]
+    told = trial.outputs.by_name
+    return [told[name].values[0] if name in told else np.nan for name in names]
 
 
 def measures_of(trial: pb.Trial, schema: ResultSchema) -> Sequence[float]:

@@ -7,8 +7,8 @@ import numpy as np
 
 from evotell_engine.space import Categorical, Integer, Parameter
 from evotell_engine.table import as_text
-from evotell_service.dashboard.charts import Axis
 from evotell_service.dashboard.formatting import shortened
+from evotell_service.dashboard.plots.charts import Axis
 
 _LOG_RATIO = 20  # values of one sign that differ this much get a log scale
 _LARGEST, _SMALLEST = 1e305, 1e-305  # with room for a margin

@@ -1,0 +1,135 @@
+"""Fits a study's models off the event loop, once for each revision and for all its viewers."""
+
+import asyncio
+import logging
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any, TypeVar
+
+from threadpoolctl import threadpool_limits
+
+from evotell_engine.analysis.history import Entry, History, numbers_to_read
+from evotell_engine.analysis.neighbourhood import neighbours
+from evotell_engine.arrays import Floats
+from evotell_service.dashboard.background import Background, Pacers
+from evotell_service.dashboard.findings import Design, Findings, Models, Subject
+from evotell_service.dashboard.pacing import Pacer
+from evotell_service.dashboard.plots.contours import ContourPlot
+from evotell_service.replies import whole_row
+from evotell_store.overview import read_trials
+from evotell_store.records import StoredTrial
+from evotell_store.revisions import Revisions
+from evotell_store.snapshot import Snapshot
+from evotell_store.store import Store
+
+log = logging.getLogger(__name__)
+T = TypeVar("T")
+
+_PATIENCE = 0.8  # seconds for which a page waits for its first models
+_MOST_STUDIES = 32  # whose models are kept, at up to 8 MB each
+
+
+class Analyst:
+    def __init__(self, store: Store, revisions: Revisions, on_news: Callable[[str], None]) -> None:
+        threadpool_limits(1, "blas")  # or a fit would take every core from the evaluators
+        self._store, self._revisions, pacers = store, revisions, Pacers()
+        self._designs = Background[Design | None](pacers, on_news, _PATIENCE, _MOST_STUDIES)
+        self._models = Background[Models](pacers, on_news, _PATIENCE, _MOST_STUDIES)
+        self._contours = Background[ContourPlot | None](pacers, on_news, _PATIENCE)
+
+    async def findings(self, study: Snapshot, subject: Subject) -> Findings:
+        outputs = subject.outputs(study.definition)
+        revision = await self._revisions.of(study.ref)
+        study = await self._store.describe(study.ref)  # which is then at least as new
+        if not study.best:
+            return Findings()
+        trial = await self._example(study, study.best)
+        # After a withdrawal, earlier models would be wrong, and not merely behind.
+        key, results = (revision.lineage, revision.corrections), revision.results
+        design, models = await asyncio.gather(
+            self._designs.get(study, key, results, partial(self._design, study, trial.number)),
+            self._models.get(study, (key, outputs), results, partial(self._fit, study, outputs)),
+        )
+        if not models.value:
+            return Findings(design.value, pending=True)
+        draw = partial(_contour, models.value, subject, trial.x)
+        contour = await self._contours.get(study, (key, subject), models.revision, draw)
+        made_for = design.revision, models.revision, contour.revision
+        return Findings(
+            design.value,
+            models.value.importances,
+            contour.value,
+            pending=None in made_for,
+            current=set(made_for) <= {results, None},
+        )
+
+    def close(self) -> None:
+        for results in self._designs, self._models, self._contours:
+            results.close()
+
+    async def _example(self, study: Snapshot, best: StoredTrial) -> StoredTrial:
+        """The best trial or, with several objectives, the middle one of the front."""
+        if len(study.definition.schema.objectives) > 1:
+            members = (await self._store.front(study)).numbers
+            trials, _ = await self._store.read(study.ref, members[len(members) // 2 :][:1].tolist())
+            return trials[0] if trials else best
+        return best
+
+    async def _design(self, study: Snapshot, number: int, pacer: Pacer) -> Design | None:
+        async with pacer.step():
+            history = await self._history(study, number)
+            if number not in history.numbers:  # it has just been withdrawn
+                return None
+            schema = study.definition.schema
+            if any(schema.outputs[name].judged for name in schema.long_vectors):
+                near = await _computed(neighbours, history, number) or [number]
+                history = await self._read(study, near, with_vectors=True)
+            return await _computed(Design.of, history, number)
+
+    async def _fit(self, study: Snapshot, outputs: Sequence[str], pacer: Pacer) -> Models:
+        async with pacer.step():
+            models = Models(await self._history(study))
+        for output in outputs:
+            async with pacer.step():
+                await _computed(models.add, output)
+        return models
+
+    async def _history(self, study: Snapshot, around: int | None = None) -> History:
+        return await self._read(study, numbers_to_read(study.definition, study.count, around))
+
+    async def _read(
+        self, study: Snapshot, numbers: Sequence[int], *, with_vectors: bool = False
+    ) -> History:
+        trials = await read_trials(self._store, study.ref, numbers, with_vectors=with_vectors)
+        return await asyncio.to_thread(history_of, study, trials)
+
+
+def history_of(study: Snapshot, trials: Sequence[StoredTrial]) -> History:
+    """Of those that are complete, with their long vectors if those were read."""
+    layout, definition = study.stored.layout, study.definition
+    schema = definition.schema
+
+    def entry(trial: StoredTrial) -> Entry:
+        if not schema.named:
+            outputs = dict(zip(schema.outputs, (trial.value, *trial.row), strict=True))
+            return Entry(trial.number, trial.x, [trial.value or 0.0], outputs)
+        outputs = schema.by_name(whole_row(trial, layout))
+        return Entry(trial.number, trial.x, layout.objectives(trial.row), outputs)
+
+    return History.of(definition, (entry(trial) for trial in trials if trial.value is not None))
+
+
+async def _contour(
+    models: Models, subject: Subject, through: Floats, pacer: Pacer
+) -> ContourPlot | None:
+    async with pacer.step():
+        return await _computed(models.contour, subject, through)
+
+
+async def _computed(function: Callable[..., T], *arguments: Any) -> T | None:
+    """A model that fails on odd results must not take the study's page with it."""
+    try:
+        return await asyncio.to_thread(function, *arguments)
+    except Exception:
+        log.exception("an analysis failed")
+        return None

@@ -1,0 +1,1 @@
+"""A study's plots as a PNG, SVG or PDF file. Matplotlib draws them, which needs no browser."""

@@ -1,0 +1,137 @@
+"""Which plots an image has, and what is written above each."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from evotell_engine.analysis.fit_report import FitReport
+from evotell_service.dashboard import answers
+from evotell_service.dashboard.formatting import number, percent, sentence, shortened
+from evotell_service.dashboard.plots.charts import Chart
+from evotell_service.dashboard.report import Report
+
+PLOTS = (
+    "fit",
+    "front",
+    "margins",
+    "importance",
+    "progress",
+    "hypervolume",
+    "contour",
+    "slices",
+    "parallel",
+    "adaptation",
+)
+_ACROSS = 4  # small charts
+_HEADING, _LINE, _LARGE, _SMALL, _BAR = 0.5, 0.2, 3.7, 2.4, 0.28  # inches in height
+_MOST_BARS = 30
+
+
+class Bar(NamedTuple):
+    name: str
+    length: float  # as a share
+    color: str
+    text: str
+
+
+class Bars(NamedTuple):
+    title: str
+    bars: Sequence[Bar]
+
+
+class Section(NamedTuple):
+    title: str
+    lines: Sequence[str]
+    panels: Sequence[Chart | Bars]
+    across: int = _ACROSS
+    panel_height: float = _SMALL
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        across = max(1, min(self.across, len(self.panels)))
+        return -(-len(self.panels) // across), across
+
+    @property
+    def text_height(self) -> float:
+        return _HEADING + _LINE * len(list(filter(None, self.lines)))
+
+    @property
+    def height(self) -> float:
+        return self.text_height + self.shape[0] * self.panel_height
+
+
+def sections(report: Report) -> Iterator[tuple[str, Section]]:
+    """Each after its name in `PLOTS`. One that has no picture may still say why."""
+    findings = report.findings
+    if findings.design and findings.design.fit:
+        pairs = findings.design.curves
+        charts = [chart for one in pairs for chart in (one.curve, one.residuals) if chart]
+        yield "fit", Section("Fit", _fit_lines(findings.design.fit, report), charts, 2, _LARGE)
+    if report.fronts:
+        yield "front", Section("Front", [report.sample_note], report.fronts, 3, _LARGE)
+    if report.standing:
+        yield "margins", _margins(report)
+    if findings.importances:
+        yield "importance", _importance(report)
+    if report.progress:
+        progress = Section(
+            report.progress_title, report.progress_notes, [report.progress], 1, _LARGE
+        )
+        yield "hypervolume" if report.front else "progress", progress
+    if contour := findings.contour:
+        title = f"Contour of {contour.output} over {contour.x} and {contour.y}"
+        drawn = [contour.chart] if contour.chart else []
+        note = "from a model, with any other parameters as at the diamond"
+        yield "contour", Section(title, [contour.reason or note], drawn, 1, 1.4 * _LARGE)
+    if report.slices:
+        key = "later trials are darker" + (", and red ticks failed" if report.status.failed else "")
+        notes = "; ".join(filter(None, [key, report.sample_note, report.columns_note]))
+        yield "slices", Section(report.slices_title, [notes], report.slices)
+        yield (
+            "parallel",
+            Section("Parallel coordinates", [report.threads_note], report.parallels, 1, _LARGE),
+        )
+    if report.adaptation:
+        yield "adaptation", Section("Adaptation", ["against evaluations"], report.adaptation)
+
+
+def _fit_lines(fit: FitReport, report: Report) -> list[str]:
+    errors = [
+        f"{shortened(name, 20)} = {number(fit.params[name], 5)} ± {number(error, 2)}"
+        for name, error in list(fit.standard_errors.items())[:_MOST_BARS]
+    ]
+    rows = [";  ".join(errors[at : at + 5]) for at in range(0, len(errors), 5)]
+    return [answers.how_it_fits(fit, report.definition.schema), *rows, *map(sentence, fit.warnings)]
+
+
+def _margins(report: Report) -> Section:
+    assert report.standing
+    found, schema = report.standing.restrictions, report.definition.schema
+    colors = {"broken": "bad", "binds": "warn", "met": "good"}
+    bars = [
+        Bar(one.text, max(-1, min(1, one.margin)), colors[one.verdict], f"{one.verdict} {one.room}")
+        for one in found[:_MOST_BARS]
+    ]
+    bars = [bar._replace(text=bar.text.removeprefix("met ")) for bar in bars]
+    gains = (
+        f"{one.text}: {answers.gain_of(one.gain, schema, report.value or 0)}"
+        for one in found
+        if one.gain
+    )
+    lines = [answers.what_limits(found), *gains]
+    panels = [Bars("", bars)] if bars else []
+    return Section("Margins of the best design", lines, panels, 1, _BAR * (len(bars) + 2))
+
+
+def _importance(report: Report) -> Section:
+    importances, names = report.findings.importances, report.important
+    panels = [
+        Bars(
+            "log " * one.log + one.output,
+            [Bar(name, one.shares[name], "accent", percent(one.shares[name])) for name in names],
+        )
+        for one in importances
+        if one.shares
+    ]
+    lines = ["the share of each output's variation that involves the parameter" * bool(panels)]
+    lines += [f"{one.output}: {one.reason}" for one in importances if one.reason]
+    return Section("Importance", lines, panels, _ACROSS, _BAR * (len(names) + 3))

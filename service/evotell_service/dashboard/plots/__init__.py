@@ -1,0 +1,1 @@
+"""The charts of a study, as data that a page or an image then draws."""

@@ -1,0 +1,129 @@
+"""An output's model over two parameters, with the areas that limits and rules exclude."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from itertools import cycle
+from typing import NamedTuple
+
+import numpy as np
+
+from evotell_engine.analysis.binding import rule_terms
+from evotell_engine.analysis.contour import contour
+from evotell_engine.analysis.coordinates import Coordinates
+from evotell_engine.analysis.history import History
+from evotell_engine.analysis.surface import Surface
+from evotell_engine.arrays import Floats
+from evotell_engine.definition import Definition
+from evotell_engine.parameters import Parameter, Value, is_unordered
+from evotell_service.dashboard.formatting import number
+from evotell_service.dashboard.plots.axes import padded, parameter_axis, value_axis
+from evotell_service.dashboard.plots.charts import Axis, Barrier, Chart, Relief, Series
+
+_MOST_BANDS = 12
+_LIMIT_COLORS = ("bad", "kind4", "kind2", "kind3", "kind5")
+_MOST_DOTS = 300
+
+
+class ContourPlot(NamedTuple):
+    output: str
+    x: str
+    y: str
+    chart: Chart | None
+    reason: str = ""  # why there is no chart
+
+
+@np.errstate(all="ignore")
+def contour_plot(
+    history: History, surfaces: Mapping[str, Surface], names: tuple[str, str, str], through: Floats
+) -> ContourPlot:
+    """`names` are the output's and the two parameters'. The others are as in `through`."""
+    (output, x, y), space = names, history.definition.space
+    grid = contour(surfaces[output], x, y, through)
+    if grid.reason or not np.isfinite(grid.values).any():
+        return ContourPlot(*names, None, grid.reason or "the rules allow no point in this plane")
+    across, up = space.parameters[x], space.parameters[y]
+    (xs, x_places), (ys, y_places) = _side(across, grid.xs), _side(up, grid.ys)
+    columns, coordinates = [space.columns[x], space.columns[y]], surfaces[output].coordinates
+    points = np.tile(through, (len(xs) * len(ys), 1))
+    points[:, columns] = np.stack(np.meshgrid(xs, ys), axis=-1).reshape(-1, 2)
+    points, (scale, levels) = coordinates.completed(points), _scale(grid.values)
+    # Values beyond a rule are covered, and only keep the colours smooth up to its edge.
+    values = np.nan_to_num(surfaces[output].predict(points)).clip(scale.low, scale.high)
+    barriers = [*_limits(history.definition, surfaces, points), *_rules(coordinates, points)]
+    relief = Relief(output, x_places, y_places, values, scale.share(values), levels, barriers)
+    step = max(1, -(-len(history.numbers) // _MOST_DOTS))
+    dots, numbers = history.points[::step, columns].T, history.numbers[::step].astype(float)
+    series = [
+        Series("dots", dots[0], dots[1], "text", "trials", numbers),
+        Series("star", through[columns[:1]], through[columns[1:]], "best"),
+    ]
+    title, axes = f"{output} over {x} and {y}", (_axis(x, across), _axis(y, up))
+    return ContourPlot(*names, Chart(title, *axes, series, relief=relief, titled=True))
+
+
+def _side(parameter: Parameter, values: Sequence[Value]) -> tuple[Floats, Floats]:
+    """Its numbers, and where each is drawn. A choice fills a stripe, with nothing in between."""
+    numbers = np.array(list(map(parameter.number, values)), float)
+    if not is_unordered(parameter):
+        return numbers, numbers
+    return numbers.repeat(2), (numbers[:, None] + [-0.499, 0.499]).ravel()
+
+
+def _axis(name: str, parameter: Parameter) -> Axis:
+    axis = parameter_axis(name, parameter)
+    return padded(axis) if is_unordered(parameter) else axis
+
+
+def _scale(values: Floats) -> tuple[Axis, list[str]]:
+    """The range of the colours, in an even number of round steps, and the value at each step."""
+    sizes = np.abs(values[np.isfinite(values)])
+    # On a linear scale, most of such a plane would have one colour.
+    axis = value_axis("", values, linear=bool(np.median(sizes) > sizes.max() / _MOST_BANDS))
+    sign = float(np.sign(axis.floor))
+    low, high = (
+        sign * np.log10(axis.place([axis.low, axis.high])) if sign else (axis.low, axis.high)
+    )
+    high = max(high, low + 1e-6 * abs(low) + 1e-300)
+    unit = 10.0 ** math.floor(math.log10((high - low) / _MOST_BANDS))
+    step = next(f * unit for f in (1, 2.5, 5, 10, 25) if (high - low) / f / unit <= _MOST_BANDS - 1)
+    first = math.floor(low / step + 0.05)  # a model's small error must not add a band
+    steps = (first + np.arange(2 * math.ceil((high / step - first) / 2) + 1)) * step
+    levels = sign * 10 ** (sign * steps) if sign else steps
+    scale = replace(axis, low=float(levels[0]), high=float(levels[-1]))
+    return scale, [number(float(level), 2 if sign else 9) for level in levels]
+
+
+def _limits(
+    definition: Definition, surfaces: Mapping[str, Surface], points: Floats
+) -> Iterator[Barrier]:
+    limits, colors = definition.schema.limits, cycle(_LIMIT_COLORS)
+    for name, surface in surfaces.items():
+        place = definition.schema.places.get(name, slice(-1, 0))
+        if (sides := limits.columns == place.start).any() and not surface.reason:
+            excess = (surface.predict(points)[:, None] - limits.bounds[sides]) / limits.divisors[
+                sides
+            ]
+            if (excess := np.nan_to_num(excess.max(axis=1))).max() > 0:
+                excess = excess.clip(-1e6, 1e6)
+                yield Barrier(f"{name} breaks its limit", excess, next(colors), hides=False)
+
+
+def _rules(coordinates: Coordinates, points: Floats) -> Iterator[Barrier]:
+    space, dependents = coordinates.space, list(coordinates.dependents)
+    rules = coordinates.rules.items if coordinates.rules else []
+    excess = np.column_stack(
+        [
+            *(
+                rule_terms(rule, space, points).sum(axis=1)
+                for rule in rules
+                if rule.relation != "=="
+            ),
+            (space.lower - points)[:, dependents],
+            (points - space.upper)[:, dependents],
+        ]
+    )
+    sizes = np.abs(np.where(np.isfinite(excess), excess, 0)).max(axis=0) + 1e-300
+    worst = np.nan_to_num(excess / sizes, nan=1).clip(-1, 1).max(axis=1, initial=-1)
+    if worst.max() > 0:
+        yield Barrier("a rule is broken", worst, "faint", hides=True)

@@ -1,0 +1,117 @@
+"""Where one trial lies between its bounds, and how near it comes to each limit and rule."""
+
+import json
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from evotell_engine.analysis.binding import bounds_reached, rule_margins
+from evotell_engine.analysis.gains import Gain
+from evotell_engine.arrays import Floats
+from evotell_engine.definition import Definition
+from evotell_engine.results.margins import Margin
+from evotell_engine.results.schema import ResultSchema
+from evotell_engine.space import Categorical
+from evotell_service.dashboard.formatting import NOTHING, count, number, proportion, span
+from evotell_service.dashboard.plots.axes import parameter_axis
+
+MOST_LISTED = 200
+RELATIONS = {"<=": "\N{LESS-THAN OR EQUAL TO}", ">=": "\N{GREATER-THAN OR EQUAL TO}", "==": "="}
+
+
+class Placed(NamedTuple):
+    name: str
+    value: Any
+    share: float | None = None  # how far it lies from the lower bound to the upper
+    low: str = ""
+    high: str = ""
+
+
+class Restriction(NamedTuple):
+    kind: str  # "limit", "rule" or "bound"
+    name: str
+    text: str  # such as "stress <= 6e+07"
+    verdict: str  # "broken", "binds" or "met"
+    margin: float  # in units of its scale
+    value: float | None = None
+    room: str = ""  # in words
+    gain: Gain | None = None
+
+
+def listed_outputs(
+    schema: ResultSchema, row: Floats, digits: int = 6
+) -> list[tuple[str, str, str]]:
+    """Each one's name, what is wanted of it, and its value."""
+    found = []
+    for name, output in list(schema.outputs.items())[:MOST_LISTED]:
+        values = row[schema.places[name]].tolist()
+        role = f"{output.goal}d" if output.goal else "fitted" * (output.fit is not None)
+        vector = f"{count(len(values), 'number')}, {span(values)}".removesuffix(f", {NOTHING}")
+        found.append((name, role, vector if output.size else number(values[0], digits)))
+    return found
+
+
+class Standing:
+    def __init__(
+        self,
+        definition: Definition,
+        x: Floats,
+        margins: Sequence[Margin],
+        gains: Sequence[Gain] = (),
+    ) -> None:
+        self._definition, self._x, self._margins, self._gains = definition, x, margins, gains
+
+    @cached_property
+    def params(self) -> Mapping[str, Any]:
+        return self._definition.space.params(self._x)
+
+    def parameters(self) -> Iterator[Placed]:
+        for name, value in list(self.params.items())[:MOST_LISTED]:
+            item = self._definition.space.parameters[name]
+            if isinstance(item, Categorical):
+                yield Placed(name, value)
+            else:
+                share = float(parameter_axis(name, item).share([value])[0])
+                yield Placed(name, value, share, number(item.low, 4), number(item.high, 4))
+
+    def copies(self) -> dict[str, str]:
+        """The point with every digit. Python gets it in the form that an objective takes."""
+        point = self.params if self._definition.space.named else list(self.params.values())
+        return {"JSON": json.dumps(self.params, ensure_ascii=False), "Python": repr(point)}
+
+    @cached_property
+    def restrictions(self) -> list[Restriction]:
+        """The broken ones first, and then those that bind. A bound is listed only if it binds."""
+        found = [*map(self._limit, self._margins), *self._rules(), *self._bounds()]
+        return sorted(found, key=lambda one: ("broken", "binds", "met").index(one.verdict))
+
+    def _limit(self, margin: Margin) -> Restriction:
+        name = margin.output + ("" if margin.element is None else f"[{margin.element}]")
+        text = f"{name} {RELATIONS[margin.relation]} {number(margin.limit)}"
+        verdict = "binds" if margin.binds else "met" if margin.met else "broken"
+        gap = abs(margin.value - margin.limit)
+        size = proportion(gap / abs(margin.limit)) if margin.limit else number(gap, 3)
+        room = {"binds": "", "met": f"{size} to spare", "broken": f"by {size}"}[verdict]
+        gains = (
+            g for g in self._gains if (g.output, g.relation) == (margin.output, margin.relation)
+        )
+        gain = next((g for g in gains if g.gain is not None), None)
+        return Restriction(
+            "limit", margin.output, text, verdict, margin.margin, margin.value, room, gain
+        )
+
+    def _rules(self) -> Iterator[Restriction]:
+        space, rules = self._definition.space, self._definition.parsed_rules
+        points = np.array([self._x, space.lower, space.upper])
+        for text, margin, binds in rule_margins(rules.items, space, points, 0) if rules else ():
+            room = "" if binds else f"{proportion(margin)} to spare"
+            text = re.sub("[<>=]=", lambda sign: RELATIONS[sign[0]], text)
+            yield Restriction("rule", text, text, "binds" if binds else "met", margin, room=room)
+
+    def _bounds(self) -> Iterator[Restriction]:
+        for name, side, value in bounds_reached(self._definition.space, self._x):
+            text = f"{name} {RELATIONS['>=' if side == 'low' else '<=']} {number(value)}"
+            yield Restriction("bound", name, text, "binds", 0)

@@ -1,0 +1,1 @@
+"""The table of trials, which is sorted and filtered on the server at any length."""

@@ -1,0 +1,66 @@
+"""One trial as its page presents it."""
+
+from typing import NamedTuple
+
+from evotell_engine.results.margins import margins
+from evotell_engine.results.schema import MISFIT
+from evotell_service.dashboard import formatting
+from evotell_service.dashboard.analyst import history_of
+from evotell_service.dashboard.findings import Design
+from evotell_service.dashboard.standing import Standing, listed_outputs
+from evotell_service.dashboard.table.fields import Fields
+from evotell_service.replies import whole_row
+from evotell_store.record_columns import Attempts
+from evotell_store.records import StoredTrial
+from evotell_store.snapshot import Snapshot
+
+
+class Attempt(NamedTuple):
+    label: str
+    outcome: str
+    latest: bool = False  # only of that are the evaluator and the times kept
+
+
+class TrialReport:
+    def __init__(self, study: Snapshot, trial: StoredTrial, attempts: Attempts) -> None:
+        self.trial, self._attempts = trial, attempts
+        definition, layout = study.definition, study.stored.layout
+        self.status = Fields.of(study).status(trial)
+        complete, schema = trial.value is not None, definition.schema
+        row = whole_row(trial, layout) if complete else None
+        found = [] if row is None else margins(schema, row)
+        self.standing = Standing(definition, trial.x, found)
+        self.outputs = [] if row is None else listed_outputs(schema, row, 9)
+        if complete and schema.fitted:
+            self.outputs.insert(0, (MISFIT, "minimized", formatting.number(trial.row[1], 9)))
+        fitted = complete and schema.fitted
+        self.curves = Design.of(history_of(study, [trial]), trial.number).curves if fitted else []
+
+    def attempts(self) -> list[Attempt]:
+        """A record keeps the latest attempt, and of the earlier ones only counts."""
+        trial, (lost, told_by) = self.trial, self._attempts
+        if not trial.attempt:
+            return []
+        rows, given_up = [], trial.state == "failed" and not trial.withdrawn and lost >= 3
+        if earlier := trial.attempt - 1:
+            label = "1" if earlier == 1 else f"1 to {earlier}"
+            rows.append(Attempt(label, _earlier(earlier, min(earlier, lost - given_up))))
+        overtaken = trial.value is not None and 0 < told_by < trial.attempt
+        outcomes = {
+            "running": "is running",
+            "waiting": "has ended, and the trial waits for another",
+            "complete": f"was overtaken by the result of attempt {told_by}"
+            if overtaken
+            else "gave the result",
+        }
+        outcome = (
+            "gave a result that was withdrawn" if trial.withdrawn else outcomes.get(trial.state)
+        )
+        return [*rows, Attempt(str(trial.attempt), outcome or "failed", latest=True)]
+
+
+def _earlier(count: int, lost: int) -> str:
+    was_lost, other = "lost to an ended lease or a temporary failure", "given back or retried"
+    if 0 < lost < count:
+        return f"{lost} {was_lost}, and {count - lost} {other}"
+    return f"{'was' if count == 1 else 'were'} {was_lost if lost > 0 else other}"
