@@ -1,0 +1,1 @@
+"""Coverage-guided fuzzers for the parsers. README.md says how to run them."""
