@@ -23,7 +23,7 @@ class Sample:
         self._count = 0
 
     def add(self, numbers: Ints, points: Floats, rows: Floats, best: int | None) -> None:
-        self._parts.append((numbers, points.copy(), rows))
+        self._parts.append((numbers, points, rows))
         self._count += len(numbers)
         if self._count > 3 * self._most:
             numbers, points, rows = self._joined()

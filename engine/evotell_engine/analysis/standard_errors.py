@@ -98,12 +98,13 @@ def _in_users_units(around: Neighbourhood, free: Bools, roots: Floats) -> Errors
     widest = [
         _widest(space.parameters[n], x) for n, x in zip(names, around.point[columns], strict=True)
     ]
-    undetermined = (np.median(errors, axis=0) > widest) | (np.median(shares, axis=0) > 0.5)
+    unseen = np.median(shares, axis=0) > 0.5
+    undetermined = unseen | (np.median(errors, axis=0) > widest)
     agreed = np.quantile(np.abs(errors[1:] / errors[0] - 1), 0.9, axis=0) <= TOLERANCE
     known = agreed & (shares[0] < 0.1)
     # Errors are coupled, so doubt about one is doubt about all.
     if not (known | undetermined).all():
-        return Errors(undetermined=names[undetermined].tolist(), reason=TOO_FEW)
+        return Errors(undetermined=names[unseen].tolist(), reason=TOO_FEW)
     covariance = roots[0, known] @ roots[0, known].T
     return Errors(names[known].tolist(), covariance, names[undetermined].tolist())
 
