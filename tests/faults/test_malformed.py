@@ -119,6 +119,7 @@ ARRAY = {"$array": ["<f8", [100], "C", 0]}
 STATES = {
     "overlap": json.dumps([ARRAY, ARRAY]),
     "text as a length": json.dumps({"$array": ["<f8", ["a", 10**12], "C", 0]}),
+    "array as a shape": json.dumps({"$array": ["<f8", ARRAY, "C", 0]}),
     "no length": json.dumps({"$array": ["<f8", [-1], "C", 0]}),
     "huge": json.dumps({"$array": ["<f8", [2**52] * 60, "C", 0]}),
     "fields": json.dumps({"$array": ["f8,(,", [1], "C", 0]}),

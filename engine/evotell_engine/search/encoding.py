@@ -62,7 +62,8 @@ def decode(blob: bytes) -> State:
         if _ARRAY not in item:
             return item
         dtype, shape, order, offset = item[_ARRAY]
-        if not _DTYPE.fullmatch(dtype) or not all(0 <= n < 2**53 for n in (offset, *shape)):
+        countable = all(type(n) is int and 0 <= n < 2**53 for n in (offset, *shape))
+        if not (countable and _DTYPE.fullmatch(dtype)):
             raise ValueError("an array has an impossible type or shape")
         flat = np.frombuffer(blob, dtype, math.prod(shape[:_MOST_AXES]), start + offset)
         # Arrays that shared their bytes could fill any amount of memory.
