@@ -11,6 +11,7 @@ from evotell_engine.arrays import Floats
 PREDICTIONS = 16_000  # in all
 FEWEST_POINTS, MOST_POINTS = 256, 3000
 MOST_DOUBT = 0.05  # the standard deviation of a share
+COVERED = 0.85  # of a range: results that span this much leave little to extrapolate
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,7 @@ def importance(surface: Surface) -> Importance:
         doubt = np.sqrt(np.mean((indices[:, 1:] - indices[:, :1]) ** 2, axis=1)).max()
         # The model's doubt is too small where it extrapolates.
         span = surface.spans[indices[:, 0] > MOST_DOUBT].min(initial=1)
-        if doubt <= MOST_DOUBT * span**2:
+        if doubt <= MOST_DOUBT * min(1, span / COVERED) ** 2:
             pairs = zip(surface.coordinates.names, indices[:, 0].tolist(), strict=True)
             shares = dict(sorted(pairs, key=lambda pair: -pair[1]))
         else:
