@@ -3,6 +3,8 @@
 from collections import Counter
 from collections.abc import Sequence
 
+import numpy as np
+
 from evotell_engine.analysis.fit_report import FitReport
 from evotell_engine.analysis.gains import Gain
 from evotell_engine.analysis.importance import Importance
@@ -12,7 +14,7 @@ from evotell_service.dashboard.plots.curves import typical_error
 from evotell_service.dashboard.standing import MOST_LISTED, Restriction, Standing
 
 _PHRASES = {"limit": "the limit on {}", "rule": "the rule {}", "bound": "a bound of {}"}
-_MATTERS = 0.1  # the least share of the variance for which a parameter is named
+_MOST, _FEW = 0.8, 4  # of the shares' sum; parameters
 _UNLIKELY = 3  # standard deviations
 
 
@@ -61,10 +63,10 @@ def gain_of(gain: Gain, schema: ResultSchema, value: float) -> str:
 def what_matters(importances: Sequence[Importance]) -> str:
     if not (known := next((one for one in importances if one.shares), None)):
         return ""
-    names = [name for name, share in known.shares.items() if share >= _MATTERS]
-    if not names:
-        return f"No single parameter stands out for {known.output}."
-    return f"Most of the variation of {known.output} comes from {listed(names)}."
+    names, sums = list(known.shares), np.cumsum(list(known.shares.values()))
+    if (count := int((sums < _MOST * sums[-1]).sum()) + 1) > _FEW:
+        return f"Many parameters share in the variation of {known.output}."
+    return f"Most of the variation of {known.output} comes from {listed(names[:count])}."
 
 
 def how_it_fits(fit: FitReport, schema: ResultSchema) -> str:

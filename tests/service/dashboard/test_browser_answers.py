@@ -54,7 +54,7 @@ def test_a_brush_keeps_the_trials_that_the_table_then_lists(page, service, trade
 def test_a_contour_follows_its_lists_and_shades_what_breaks_a_limit(page, service, can):
     page.goto(url_of(service, can.name))
     plot = page.get_by_role("img", name="area over r and h")
-    expect(plot.locator(".legend")).to_contain_text("volume breaks its limit")
+    expect(plot.locator(".legend")).to_contain_text("limit on volume")
     shaded = """(plot, [x, y]) => {
       const { x: left, y: top, width, height } = plot.querySelector(".nsewdrag").getBBox();
       const fill = plot.querySelectorAll(".contour")[1].querySelector(".contourfill path");
@@ -67,7 +67,7 @@ def test_a_contour_follows_its_lists_and_shades_what_breaks_a_limit(page, servic
     page.get_by_label("Across").select_option("h")
     expect(page.locator("#contour")).to_contain_text("Choose two different parameters")
     page.get_by_label("Up", exact=True).select_option("r")
-    expect(page.get_by_role("img", name="volume over h and r").locator(".contour")).to_have_count(2)
+    expect(page.get_by_role("img", name="volume over h and r").locator(".legend")).to_be_visible()
 
 
 def test_a_fit_is_drawn_over_its_observations(page, service, decay):

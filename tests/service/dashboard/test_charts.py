@@ -1,9 +1,12 @@
 import math
 
+import numpy as np
 import pytest
 
-from evotell import Categorical, Integer, Real
+from evotell import Categorical, Integer, Output, Real
+from evotell_engine.analysis.history import History
 from evotell_service.dashboard import formatting
+from evotell_service.dashboard.findings import Models, Subject
 from evotell_service.dashboard.images.sheet import image
 from evotell_service.dashboard.plots.axes import padded, value_axis
 from evotell_service.dashboard.rendering import standalone
@@ -93,3 +96,22 @@ def test_words():
         "99%",
         "100%",
     ]
+
+
+def test_a_contour_draws_a_limit_only_where_the_plane_crosses_it(client, name):
+    outputs = {"f": "minimize", "g": Output(max=0.5)}
+    study = client.create_study(name, dict.fromkeys("abc", (0, 1)), budget=9, outputs=outputs)
+    points = np.random.default_rng(1).random((60, 3))
+    rows = np.column_stack([points[:, 0] + points[:, 1] ** 2, points[:, 2]])
+    models = Models(History.of_rows(study.definition, np.arange(60), points, rows))
+    for output in outputs:
+        models.add(output)
+
+    def areas(x, y):
+        relief = models.contour(Subject("f", x, y), np.full(3, 0.5)).chart.relief
+        return {one.name: one.excess.reshape(len(relief.y), -1) > 0 for one in relief.barriers}
+
+    assert not areas("a", "b")
+    infeasible = areas("a", "c")["infeasible"]
+    assert infeasible[22:].all()
+    assert not infeasible[:19].any()

@@ -28,7 +28,7 @@ def test_an_image_has_the_chosen_plots(plot, finished, tmp_path):
 def test_an_image_answers_the_questions_of_the_page(plot, can, decay, tmp_path):
     assert plot(can.name, "can.svg", "--contour", "h,r", "--contour-of", "volume") == 0
     text = (tmp_path / "can.svg").read_text()
-    for words in "would lower area", "Importance", "volume over h and r", "breaks its limit":
+    for words in "would lower area", "Importance", "volume over h and r", "limit on volume":
         assert words in text
     assert plot(decay.name, "decay.svg", "--plots", "fit") == 0
     text = (tmp_path / "decay.svg").read_text()

@@ -94,12 +94,11 @@ def _draw_relief(axes: Axes, relief: Relief) -> None:
     key.set_ticks(levels.tolist(), labels=list(relief.levels))
     for barrier in relief.barriers:
         excess = barrier.excess.reshape(shape)
-        fill, edge = "grid" if barrier.hides else barrier.color, barrier.color
-        shade = COLORS[fill] + "26" * (not barrier.hides)
-        axes.contourf(*grid, excess, [0, 2 * excess.max()], colors=[shade], zorder=1.6)
-        if excess.min() < 0:
-            axes.contour(*grid, excess, [0], colors=[COLORS[edge]], linewidths=1.2, zorder=1.6)
-        axes.fill([], [], facecolor=shade, edgecolor=COLORS[edge], label=barrier.name)
+        shade, edge = (COLORS[barrier.fill], barrier.opacity), COLORS.get(barrier.edge, "none")
+        axes.contourf(*grid, excess, [0, 2 * np.nanmax(excess)], colors=[shade], zorder=1.6)
+        if barrier.edge and np.nanmin(excess) < 0:
+            axes.contour(*grid, excess, [0], colors=[edge], linewidths=1.2, zorder=1.6)
+        axes.fill([], [], facecolor=shade, edgecolor=edge, label=barrier.name)
 
 
 def _label(drawn: Any, axis: Axis) -> None:

@@ -67,7 +67,12 @@ def sections(report: Report) -> Iterator[tuple[str, Section]]:
         charts = [chart for one in pairs for chart in (one.curve, one.residuals) if chart]
         yield "fit", Section("Fit", _fit_lines(findings.design.fit, report), charts, 2, _LARGE)
     if report.fronts:
-        yield "front", Section("Front", [report.sample_note], report.fronts, 3, _LARGE)
+        yield (
+            "front",
+            Section(
+                "Front", [report.sample_note], report.fronts, min(3, len(report.fronts)), _LARGE
+            ),
+        )
     if report.standing:
         yield "margins", _margins(report)
     if findings.importances:
@@ -81,7 +86,10 @@ def sections(report: Report) -> Iterator[tuple[str, Section]]:
         title = f"Contour of {contour.output} over {contour.x} and {contour.y}"
         drawn = [contour.chart] if contour.chart else []
         note = "from a model, with any other parameters as at the diamond"
-        yield "contour", Section(title, [contour.reason or note], drawn, 1, 1.4 * _LARGE)
+        yield (
+            "contour",
+            Section(title, [note * bool(drawn), contour.reason], drawn, 1, 1.4 * _LARGE),
+        )
     if report.slices:
         key = "later trials are darker" + (", and red ticks failed" if report.status.failed else "")
         notes = "; ".join(filter(None, [key, report.sample_note, report.columns_note]))

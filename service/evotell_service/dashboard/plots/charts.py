@@ -54,12 +54,13 @@ class Series:
 
 @dataclass(frozen=True)
 class Barrier:
-    """The part of a relief in which `excess` is above 0."""
+    """The part of a relief in which `excess` is above 0. Where that is NaN, nothing is drawn."""
 
     name: str
     excess: Floats
-    color: str
-    hides: bool  # the colours beneath it, and is not just laid over them
+    edge: str = ""  # a name in the palette, if it has a line
+    fill: str = "card"
+    opacity: float = 0
 
 
 @dataclass(frozen=True)

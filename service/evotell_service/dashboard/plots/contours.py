@@ -1,27 +1,24 @@
 """An output's model over two parameters, with the areas that limits and rules exclude."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from itertools import cycle
 from typing import NamedTuple
 
 import numpy as np
 
-from evotell_engine.analysis.binding import rule_terms
 from evotell_engine.analysis.contour import contour
-from evotell_engine.analysis.coordinates import Coordinates
 from evotell_engine.analysis.history import History
 from evotell_engine.analysis.surface import Surface
 from evotell_engine.arrays import Floats
-from evotell_engine.definition import Definition
 from evotell_engine.parameters import Parameter, Value, is_unordered
-from evotell_service.dashboard.formatting import number
+from evotell_service.dashboard.formatting import listed, number
 from evotell_service.dashboard.plots.axes import padded, parameter_axis, value_axis
-from evotell_service.dashboard.plots.charts import Axis, Barrier, Chart, Relief, Series
+from evotell_service.dashboard.plots.barriers import barriers, limit_excesses
+from evotell_service.dashboard.plots.charts import Axis, Chart, Relief, Series
 
 _MOST_BANDS = 12
-_LIMIT_COLORS = ("bad", "kind4", "kind2", "kind3", "kind5")
+_EMPTY = "each point of this plane breaks a rule, or has too few results near it"
 _MOST_DOTS = 300
 
 
@@ -30,7 +27,7 @@ class ContourPlot(NamedTuple):
     x: str
     y: str
     chart: Chart | None
-    reason: str = ""  # why there is no chart
+    reason: str = ""  # why there is no chart, or what it lacks
 
 
 @np.errstate(all="ignore")
@@ -38,20 +35,21 @@ def contour_plot(
     history: History, surfaces: Mapping[str, Surface], names: tuple[str, str, str], through: Floats
 ) -> ContourPlot:
     """`names` are the output's and the two parameters'. The others are as in `through`."""
-    (output, x, y), space = names, history.definition.space
+    (output, x, y), space, schema = names, history.definition.space, history.definition.schema
     grid = contour(surfaces[output], x, y, through)
     if grid.reason or not np.isfinite(grid.values).any():
-        return ContourPlot(*names, None, grid.reason or "the rules allow no point in this plane")
+        return ContourPlot(*names, None, grid.reason or _EMPTY)
     across, up = space.parameters[x], space.parameters[y]
     (xs, x_places), (ys, y_places) = _side(across, grid.xs), _side(up, grid.ys)
     columns, coordinates = [space.columns[x], space.columns[y]], surfaces[output].coordinates
     points = np.tile(through, (len(xs) * len(ys), 1))
     points[:, columns] = np.stack(np.meshgrid(xs, ys), axis=-1).reshape(-1, 2)
     points, (scale, levels) = coordinates.completed(points), _scale(grid.values)
-    # Values beyond a rule are covered, and only keep the colours smooth up to its edge.
-    values = np.nan_to_num(surfaces[output].predict(points)).clip(scale.low, scale.high)
-    barriers = [*_limits(history.definition, surfaces, points), *_rules(coordinates, points)]
-    relief = Relief(output, x_places, y_places, values, scale.share(values), levels, barriers)
+    predicted = surfaces[output].predict(points).reshape(len(ys), len(xs))
+    excesses = limit_excesses(history, surfaces, points)
+    values, areas = _filled(predicted), list(barriers(predicted, excesses, coordinates, points))
+    heights = scale.share(values.clip(scale.low, scale.high))
+    relief = Relief(output, x_places, y_places, predicted.ravel(), heights, levels, areas)
     step = max(1, -(-len(history.numbers) // _MOST_DOTS))
     dots, numbers = history.points[::step, columns].T, history.numbers[::step].astype(float)
     series = [
@@ -59,7 +57,10 @@ def contour_plot(
         Series("star", through[columns[:1]], through[columns[1:]], "best"),
     ]
     title, axes = f"{output} over {x} and {y}", (_axis(x, across), _axis(y, up))
-    return ContourPlot(*names, Chart(title, *axes, series, relief=relief, titled=True))
+    chart = Chart(title, *axes, series, relief=relief, titled=True)
+    missing = [name for name, one in schema.outputs.items() if one.limited and name not in excesses]
+    reason = f"the limit on {listed(missing)} is not drawn, for lack of a model" if missing else ""
+    return ContourPlot(*names, chart, reason)
 
 
 def _side(parameter: Parameter, values: Sequence[Value]) -> tuple[Floats, Floats]:
@@ -94,36 +95,9 @@ def _scale(values: Floats) -> tuple[Axis, list[str]]:
     return scale, [number(float(level), 2 if sign else 9) for level in levels]
 
 
-def _limits(
-    definition: Definition, surfaces: Mapping[str, Surface], points: Floats
-) -> Iterator[Barrier]:
-    limits, colors = definition.schema.limits, cycle(_LIMIT_COLORS)
-    for name, surface in surfaces.items():
-        place = definition.schema.places.get(name, slice(-1, 0))
-        if (sides := limits.columns == place.start).any() and not surface.reason:
-            excess = (surface.predict(points)[:, None] - limits.bounds[sides]) / limits.divisors[
-                sides
-            ]
-            if (excess := np.nan_to_num(excess.max(axis=1))).max() > 0:
-                excess = excess.clip(-1e6, 1e6)
-                yield Barrier(f"{name} breaks its limit", excess, next(colors), hides=False)
+def _filled(values: Floats) -> Floats:
+    """With the nearest number in each gap. A barrier covers it, so this only smooths the edge."""
+    from scipy.ndimage import distance_transform_edt  # which is slow to import
 
-
-def _rules(coordinates: Coordinates, points: Floats) -> Iterator[Barrier]:
-    space, dependents = coordinates.space, list(coordinates.dependents)
-    rules = coordinates.rules.items if coordinates.rules else []
-    excess = np.column_stack(
-        [
-            *(
-                rule_terms(rule, space, points).sum(axis=1)
-                for rule in rules
-                if rule.relation != "=="
-            ),
-            (space.lower - points)[:, dependents],
-            (points - space.upper)[:, dependents],
-        ]
-    )
-    sizes = np.abs(np.where(np.isfinite(excess), excess, 0)).max(axis=0) + 1e-300
-    worst = np.nan_to_num(excess / sizes, nan=1).clip(-1, 1).max(axis=1, initial=-1)
-    if worst.max() > 0:
-        yield Barrier("a rule is broken", worst, "faint", hides=True)
+    nearest = distance_transform_edt(np.isnan(values), return_distances=False, return_indices=True)
+    return np.asarray(values[tuple(nearest)].ravel())

@@ -12,24 +12,25 @@ function relief(chart) {
     z: rows(doubles(chart.relief.heights)),
     zmin: 0,
     zmax: 1,
-    text: rows(doubles(chart.relief.values).map((value) => literal(`${name}: about ${spell({}, value, 3)}`))),
+    text: rows(doubles(chart.relief.values).map((value) => (Number.isNaN(value) ? "" : literal(`${name}: about ${spell({}, value, 3)}`)))),
     hoverinfo: "text",
     colorscale: ["low", "middle", "high"].map((tone, i) => [i / 2, color(tone)]),
     contours: { start: step, end: 1 - step / 2, size: step },
     line: { color: `${color("card")}66`, width: 0.5, smoothing: 0 },
     showscale: false, // Plotly's own needs inline styles, so the page has the key
   };
-  const barrier = ({ name, excess, color: tone, hides }) => ({
+  const barrier = ({ name, excess, edge, fill, opacity }) => ({
     type: "contour",
     x,
     y,
     z: rows(doubles(excess)),
     name: literal(name),
     showlegend: true,
+    connectgaps: false,
     hoverinfo: "skip",
     contours: { type: "constraint", operation: "<", value: 0 },
-    fillcolor: hides ? color("grid") : `${color(tone)}24`,
-    line: { color: color(tone), width: 1.5, smoothing: 0 },
+    fillcolor: color(fill) + Math.round(255 * opacity).toString(16).padStart(2, "0"),
+    line: { color: color(edge || fill), width: edge ? 1.5 : 0, smoothing: 0 },
   });
   return [colours, ...barriers.map(barrier)];
 }
