@@ -30,7 +30,9 @@ def _row(label: str, cases: list[tuple[dict[str, Any], dict[str, Any]]], budgets
     for budget in budgets:
         own = [found for task, found in cases if task["budget"] == budget]
         cells.append(f"{sum(len(f['errors']) for f in own)} of {sum(f['wanted'] for f in own)}")
-    cells += [f"{q:.2%}" for q in np.quantile(errors, [0.5, 0.95, 1])] if errors else ["-"] * 3
+    cells += (
+        [f"{q:.2%}" for q in np.quantile(errors, [0.5, 0.95, 1])] if errors else ["none given"] * 3
+    )
     return f"| {' | '.join(cells)} |"
 
 
@@ -50,7 +52,7 @@ def main() -> None:
     file = f"analysis-{arguments.section}.jsonl"
     results = runs.run_all(case, tasks, file, jobs=arguments.jobs, fresh=arguments.fresh)
     cases = list(zip(tasks, results, strict=True))
-    given = " | ".join(f"Given at {budget}" for budget in budgets)
+    given = " | ".join(f"Given after {budget} evaluations" for budget in budgets)
     print(f"| Problem | {given} | Median error | 95th percentile | Largest |\n{'|---' * 7}|")
     for field, value in [*product(["name"], names), *product([key], ways)]:
         label = value if field == "name" else f"all, {key}: {value}"

@@ -54,7 +54,7 @@ def result_lines(study: Study, status: Status, listed: bool = False) -> list[str
     if study.definition.outputs:
         lines += ["outputs", *output_lines(study.definition, trial.outputs, status.margins)]
     if (advice := status.recommendation) and advice.estimated:
-        lines.append("recommended, as the best result may be luck: the estimated optimum")
+        lines.append("the best result may be luck, so use this estimated optimum")
         lines += parameter_lines(advice.params)
     return lines
 

@@ -22,7 +22,7 @@ _MESSAGES = {
     "target": "the target was met",
     "budget": "the budget is used up",
     "exhausted": "every point of the space was evaluated",
-    "stalled": "no result was better within the patience",
+    "stalled": "the patience ran out without an improvement",
 }
 
 

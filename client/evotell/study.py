@@ -35,7 +35,7 @@ class Study(Analyses):
 
     Attributes:
         name: The study's name.
-        uid: What tells this study from an earlier or later one of the same name.
+        uid: A text that distinguishes this study from an earlier or later one of the same name.
     """
 
     def __init__(
@@ -106,7 +106,7 @@ class Study(Analyses):
             index, cause = next(iter(refused.items()), (0, None))
             if not (cause and isinstance(error, InvalidArgument) and error.outcomes):
                 raise
-            others = "; the others stand" * (len(results) > len(refused))
+            others = "; the others were recorded" * (len(results) > len(refused))
             refusal = InvalidArgument(f"trial {leases[index][0]:.60}: {cause}{others}")
             refusal.outcomes = error.outcomes
             raise refusal from None
@@ -302,7 +302,7 @@ class Study(Analyses):
                 `Trial.x`. A DataFrame is read by the names of its columns.
             values: The points' earlier results, as `tell` takes them. They use no budget, and NaN
                 is an earlier failure. Without them, the points are tried first. A point that is
-                already known is then passed over, unless the study is noisy.
+                already known is then skipped, unless the study is noisy.
             constraints: A row of constraints for each value, if the study has any.
             reasons: A text for each value, which says why an earlier failure failed.
             skip_outside: Leave out the points that lie beyond the bounds or break a rule. By
@@ -330,7 +330,7 @@ class Study(Analyses):
         self._transport.write("ExtendStudy", pb.ExtendStudyRequest(**self._about, budget=total))
 
     def pause(self) -> None:
-        """Make `ask` wait, everywhere. Results are still taken."""
+        """Stop handing out trials, so that every `ask` waits. Results are still accepted."""
         self._transport.write("PauseStudy", pb.PauseStudyRequest(**self._about))
 
     def resume(self) -> None:
@@ -338,7 +338,7 @@ class Study(Analyses):
         self._transport.write("ResumeStudy", pb.ResumeStudyRequest(**self._about))
 
     def delete(self) -> None:
-        """Delete the study and its history for good."""
+        """Delete the study and its history. This cannot be undone."""
         self._transport.write("DeleteStudy", pb.DeleteStudyRequest(**self._about))
 
     def _best(self) -> Trial | None:

@@ -30,10 +30,10 @@ class StudyServiceStub(object):
     FINISHED.
 
     Any call may fail with:
-    INVALID_ARGUMENT     the request can never be right, or passes a limit. Nothing was changed.
+    INVALID_ARGUMENT     the request is wrong, or exceeds a size limit. Nothing was changed.
     NOT_FOUND            the study does not exist.
     UNAUTHENTICATED      the metadata "authorization: Bearer TOKEN" is missing or unknown.
-    PERMISSION_DENIED    the token is read-only.
+    PERMISSION_DENIED    the token does not allow this call, or this study.
     FAILED_PRECONDITION  the study was stored in a format that this release cannot read, or needs
     a later protocol than the caller states.
     UNAVAILABLE          the service or its Redis is down, full or read-only. The call may or may
@@ -43,8 +43,8 @@ class StudyServiceStub(object):
     server also offers grpc.health.v1.Health and reflection.
 
     Where a request has the field "protocol", set it to 2, the version of this file. A caller that
-    leaves it 0 is taken to know the first release only: it is shown Ordered parameters as
-    Categorical ones, and can list a study with named outputs and get its status by uid, but no more.
+    leaves it 0 is treated as a client of the first release. It sees Ordered parameters as Categorical
+    ones. For a study with named outputs, it can only list the study and get its status by uid.
 
     A study has long vectors if its vector outputs have over 256 numbers together. Replies then
     leave out those outputs and their vector settings, unless they are asked for.
@@ -163,10 +163,10 @@ class StudyServiceServicer(object):
     FINISHED.
 
     Any call may fail with:
-    INVALID_ARGUMENT     the request can never be right, or passes a limit. Nothing was changed.
+    INVALID_ARGUMENT     the request is wrong, or exceeds a size limit. Nothing was changed.
     NOT_FOUND            the study does not exist.
     UNAUTHENTICATED      the metadata "authorization: Bearer TOKEN" is missing or unknown.
-    PERMISSION_DENIED    the token is read-only.
+    PERMISSION_DENIED    the token does not allow this call, or this study.
     FAILED_PRECONDITION  the study was stored in a format that this release cannot read, or needs
     a later protocol than the caller states.
     UNAVAILABLE          the service or its Redis is down, full or read-only. The call may or may
@@ -176,8 +176,8 @@ class StudyServiceServicer(object):
     server also offers grpc.health.v1.Health and reflection.
 
     Where a request has the field "protocol", set it to 2, the version of this file. A caller that
-    leaves it 0 is taken to know the first release only: it is shown Ordered parameters as
-    Categorical ones, and can list a study with named outputs and get its status by uid, but no more.
+    leaves it 0 is treated as a client of the first release. It sees Ordered parameters as Categorical
+    ones. For a study with named outputs, it can only list the study and get its status by uid.
 
     A study has long vectors if its vector outputs have over 256 numbers together. Replies then
     leave out those outputs and their vector settings, unless they are asked for.
@@ -185,8 +185,8 @@ class StudyServiceServicer(object):
 
     def CreateStudy(self, request, context):
         """Creates a study, or returns the one of that name if its definition is the same, so that
-        running a script again resumes it. Definitions are compared as first given, except that the
-        lease is ignored, the budget may be the first or the current one, and unset digits match any.
+        running a script again resumes it. The definition is compared with the original one. The lease
+        is ignored, the budget may be the original or the current one, and unset digits match any.
         ALREADY_EXISTS: the definitions differ; the message says where.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
@@ -215,15 +215,15 @@ class StudyServiceServicer(object):
         raise NotImplementedError('Method not implemented!')
 
     def DeleteStudy(self, request, context):
-        """Deletes a study and its history for good. Its trial ids are never valid again.
+        """Deletes a study and its history. Its trial ids are never valid again.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
     def ExtendStudy(self, request, context):
-        """Raises the budget of a running or finished study. It also revives a stalled one, for which
-        the current budget will do. Otherwise, repeating it changes nothing.
+        """Raises the budget of a running or finished study. A study that ran out of patience goes on, even
+        if the budget stays the same. Otherwise, repeating the call changes nothing.
         INVALID_ARGUMENT: the new total is below the current one.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
@@ -263,14 +263,14 @@ class StudyServiceServicer(object):
         raise NotImplementedError('Method not implemented!')
 
     def RenewLeases(self, request, context):
-        """Lets leases run on from now. One that has ended is left alone.
+        """Renews leases, counting from now. A lease that has already ended is not renewed.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
     def ReleaseLeases(self, request, context):
-        """Gives trials back for other evaluators to take, at no cost in attempts.
+        """Gives trials back for other evaluators to take, without counting a lost attempt.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -278,7 +278,7 @@ class StudyServiceServicer(object):
 
     def AddTrials(self, request, context):
         """Adds points to try first, or earlier results. If one is refused, none is added. Unless the
-        study is noisy, no point is paid for twice: a point to try is passed over if it is complete,
+        study is noisy, no point is evaluated twice: a point to try is skipped if it is complete,
         running or waiting already, and an earlier result takes the place of a trial that waits.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
@@ -287,7 +287,7 @@ class StudyServiceServicer(object):
 
     def RetryTrials(self, request, context):
         """Hands failed trials out again, under the same ids, and gives their budget back. A trial that
-        is not failed is passed over. It reads the whole history.
+        is not failed is skipped. It reads the whole history.
         NOT_FOUND: the study has no trial with one of the ids. Nothing was changed.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
@@ -295,9 +295,10 @@ class StudyServiceServicer(object):
         raise NotImplementedError('Method not implemented!')
 
     def WithdrawTrials(self, request, context):
-        """Turns wrong results, told or imported, into failures that stay charged. The best and the front
-        forget them, a study that they finished reopens, and the search starts again from the rest of
-        the history. A trial that is failed already is passed over. It reads the whole history.
+        """Turns wrong results, told or imported, into failures. Their budget is not given back. They no
+        longer count for the best trial or the front, so a study that they finished becomes active
+        again. The search starts again from the other results. A trial that has already failed is
+        skipped. The call reads the whole history.
         NOT_FOUND: the study has no trial with one of the ids. Nothing was changed.
         INVALID_ARGUMENT: one of the trials has no result yet.
         """
@@ -322,8 +323,8 @@ class StudyServiceServicer(object):
 
     def ListFront(self, request, context):
         """Pages through the front: the feasible trials that no other dominates, the best in the first
-        objective first. Trials with equal objectives all belong to it. Every page is of the front as
-        it stood at the first, less the results withdrawn since.
+        objective first. Trials with equal objectives all belong to it. All pages show the front as
+        it was when the first page was read, without any results that were withdrawn since.
         INVALID_ARGUMENT: the study has fewer than two objectives.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
@@ -331,7 +332,7 @@ class StudyServiceServicer(object):
         raise NotImplementedError('Method not implemented!')
 
     def GetAdaptation(self, request, context):
-        """Returns how the algorithm has adapted, thinned to a bounded number of generations.
+        """Returns how the algorithm has adapted, for a sample of its generations.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -461,10 +462,10 @@ class StudyService(object):
     FINISHED.
 
     Any call may fail with:
-    INVALID_ARGUMENT     the request can never be right, or passes a limit. Nothing was changed.
+    INVALID_ARGUMENT     the request is wrong, or exceeds a size limit. Nothing was changed.
     NOT_FOUND            the study does not exist.
     UNAUTHENTICATED      the metadata "authorization: Bearer TOKEN" is missing or unknown.
-    PERMISSION_DENIED    the token is read-only.
+    PERMISSION_DENIED    the token does not allow this call, or this study.
     FAILED_PRECONDITION  the study was stored in a format that this release cannot read, or needs
     a later protocol than the caller states.
     UNAVAILABLE          the service or its Redis is down, full or read-only. The call may or may
@@ -474,8 +475,8 @@ class StudyService(object):
     server also offers grpc.health.v1.Health and reflection.
 
     Where a request has the field "protocol", set it to 2, the version of this file. A caller that
-    leaves it 0 is taken to know the first release only: it is shown Ordered parameters as
-    Categorical ones, and can list a study with named outputs and get its status by uid, but no more.
+    leaves it 0 is treated as a client of the first release. It sees Ordered parameters as Categorical
+    ones. For a study with named outputs, it can only list the study and get its status by uid.
 
     A study has long vectors if its vector outputs have over 256 numbers together. Replies then
     leave out those outputs and their vector settings, unless they are asked for.
@@ -1051,8 +1052,8 @@ class BackupServiceServicer(object):
     """
 
     def BackupStudy(self, request, context):
-        """Streams a study as it stood at one instant, while it goes on running. It writes nothing, so it
-        works with a read-only token and on a full Redis. Only a stream that ends with OK is whole.
+        """Streams a study as it was at one instant, while it goes on running. It writes nothing, so it
+        works with a read-only token and on a full Redis. Only a stream that ends with OK is complete.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -1060,7 +1061,7 @@ class BackupServiceServicer(object):
 
     def RestoreStudy(self, request_iterator, context):
         """Creates a study from the data of a BackupStudy, all at once or not at all. It keeps its uid
-        and its trial ids, so results for the trials that were out can be told to it.
+        and its trial ids, so results for the trials that were running can be told to it.
         ALREADY_EXISTS: a study has this name, or a later restore to this name has taken over.
         INVALID_ARGUMENT: the data is cut off or damaged.
         FAILED_PRECONDITION: the data is of a later release.

@@ -16,8 +16,8 @@ from evotell_engine.errors import Unavailable
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_study_arguments(parser)
-    parser.add_argument("--watch", action="store_true", help="follow it until it ends, or Ctrl-C")
-    add_json_flag(parser, "the status, one line for each change,")
+    parser.add_argument("--watch", action="store_true", help="follow the study until it ends")
+    add_json_flag(parser, "the status")
 
 
 def run(arguments: argparse.Namespace) -> None:

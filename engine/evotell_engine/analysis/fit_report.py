@@ -87,7 +87,9 @@ def fit_report(history: History, number: int, *, absolute_sigma: bool = False) -
         history.index(number),
     )
     if not schema.fitted:
-        raise InvalidArgument("the study fits nothing: no output has observations as its `fit`")
+        raise InvalidArgument(
+            "the study is not a calibration: no output has observations under `fit`"
+        )
     row, around = history.rows(np.array([index])), Neighbourhood(history, number)
     residuals = schema.observations.residuals(row)
     held = _held(around)

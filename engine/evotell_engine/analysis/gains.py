@@ -53,7 +53,7 @@ def gains(history: History, number: int) -> tuple[list[Gain], str]:
     """For a feasible trial of a study with one objective. The text says why some are missing."""
     around = Neighbourhood(history, number)
     if not around.continuous.any():
-        return [], "no parameter is continuous, so a small change of a limit has no slope"
+        return [], "all parameters are discrete, so a small change of a limit cannot be judged"
     if len(around.axes) > MOST_PARAMETERS:
         return [], f"gains are estimated for at most {MOST_PARAMETERS} parameters"
     schema = history.definition.schema

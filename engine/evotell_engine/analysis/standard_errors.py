@@ -17,7 +17,7 @@ NEAR_THE_OPTIMUM = 2.0  # the fall in misfit still to come, in variances of a re
 SETTLED = 1e-5  # a step to the optimum that does not count, as where the data are exact
 
 TOO_FEW = "too few trials lie near the best one to give standard errors"
-NOT_CONVERGED = "no standard errors, as the fit is not yet at the least misfit"
+NOT_CONVERGED = "no standard errors, as the fit has not converged yet"
 
 
 @dataclass(frozen=True)

@@ -111,9 +111,9 @@ def test_a_fit_that_has_not_converged_has_no_errors():
     points = np.random.default_rng(0).normal([3, 1], 0.02, (15, 2))
     optimizer.add(points, [{"y": decay(T, *x)} for x in points])
     report = optimizer.fit_report()
-    assert not report.standard_errors and "not yet at the least misfit" in report.warnings[0]
+    assert not report.standard_errors and "has not converged yet" in report.warnings[0]
 
 
 def test_a_study_without_observations_is_refused():
-    with pytest.raises(InvalidArgument, match="fits nothing"):
+    with pytest.raises(InvalidArgument, match="not a calibration"):
         evotell.minimize(lambda x: x[0], [(0, 1)], budget=1).fit_report()
