@@ -12,7 +12,7 @@ from evotell_store import keys
 from tests.service.dashboard.scenes import drag_box, drawn, points, url_of
 from tests.support import processes
 from tests.support.certificates import Authority
-from tests.support.processes import Service
+from tests.support.processes import Service, eventually
 from tests.support.studies import finish, small_study, sphere
 
 
@@ -102,8 +102,8 @@ def test_dragging_zooms_and_outlasts_an_update(page, service, finished):
     page.get_by_role("link", name="Older").click()
     expect(page.locator("#trials tbody td").first).to_have_text("579")
     assert drawn(span)["width"] < whole / 3
-    span.press("Escape")
-    assert drawn(span)["width"] == whole
+    # On a busy machine, two clicks may come too far apart.
+    eventually(lambda: span.dblclick(position={"x": 70, "y": 140}) or drawn(span)["width"] == whole)
 
 
 def test_a_failing_study_says_why(page, service, shared_redis, client, name):

@@ -16,7 +16,7 @@ function draw(element) {
   }
   const { chart, brushes } = plot;
   if (isParallel(chart)) linkBrushes(element, chart, brushes);
-  const look = JSON.stringify([dark.matches, element.clientWidth, [...brushes], plot.axis, plot.zoom]);
+  const look = JSON.stringify([dark.matches, element.clientWidth, element.clientHeight, [...brushes], plot.axis, plot.zoom]);
   if (plot.look === look) return;
   plot.look = look;
   const drawing = figure(chart, element, plot.zoom);
