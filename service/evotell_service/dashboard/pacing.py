@@ -31,7 +31,7 @@ class Pacer:
         self._lock = asyncio.Lock()
         self._paid_until = float("-inf")  # when the time spent so far will have been earned
         self._worked = 0.0  # since the last pause
-        self._others_work = True
+        self._pause = _PROBE_SECONDS  # grows while others work, so that one call delays little
 
     @asynccontextmanager
     async def step(self) -> AsyncIterator[None]:
@@ -50,13 +50,12 @@ class Pacer:
     async def _give_way(self) -> None:
         """What the loop does during a pause is the work of others."""
         await asyncio.sleep(0)
-        probe = max(_PROBE_SECONDS, self._worked / 4)
         while (owed := self._paid_until - time.monotonic()) > 0:
-            pause = min(owed if self._others_work else probe, _LONGEST_PAUSE)
+            pause = min(owed, max(self._pause, self._worked / 4), _LONGEST_PAUSE)
             before = time.thread_time()
             await asyncio.sleep(pause)
-            busy = time.thread_time() - before > _PROBE_SECONDS / 5 + pause / 20
-            self._others_work = busy or self._strict
-            if not self._others_work:
-                self._paid_until = time.monotonic()
+            if self._strict or time.thread_time() - before > _PROBE_SECONDS / 5 + pause / 20:
+                self._pause = min(4 * self._pause, _LONGEST_PAUSE)
+            elif pause < owed:  # the last of a debt is too short to tell
+                self._pause, self._paid_until = _PROBE_SECONDS, time.monotonic()
         self._worked = 0
