@@ -65,8 +65,8 @@ class Audit:
             own = (r["time"] for r in self._of("evaluated") if r["evaluator"] == kill["evaluator"])
             back = min((time for time in own if time > kill["time"]), default=math.inf)
             trial = self._trials.get(kill["id"])
-            # A retry clears the time of another evaluator's result that came first.
-            ends = [record["time"] for record in self._of("retrying") if record["id"] == kill["id"]]
+            # Another evaluator's result may have come first, and a retry have cleared its time.
+            ends = [record["time"] for record in self._of("recorded") if record["id"] == kill["id"]]
             ends += [trial.finished.timestamp()] if trial and trial.finished else []
             if not any(end <= back for end in ends):
                 yield f"thrown away: the result of {kill['id']} was not told by the next run"

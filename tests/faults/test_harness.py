@@ -48,7 +48,10 @@ def audit(client, name):
     for trial in study.ask(10):
         record = {"id": trial.id, "attempt": 1, "x": trial.x.tolist(), "result": sphere(trial.x)}
         events = "asked", "evaluated", *study.tell(trial, record["result"])
-        records += [{**record, "event": event, "evaluator": 0, "time": 2} for event in events]
+        records += [
+            {**record, "event": event, "evaluator": 0, "time": time}
+            for time, event in enumerate(events, 1)
+        ]
     history = list(study.trials())
     return Audit(study.status(), history, records, [trial.x.tolist() for trial in history])
 
@@ -88,6 +91,13 @@ def test_the_audit_notices_each_broken_promise(audit):
     assert audit.violations() == []
     for words, case in broken.items():
         assert any(words in violation for violation in case.violations()), words
+
+
+def test_a_killed_evaluator_owes_no_result_for_a_trial_that_another_has_finished(audit):
+    """The history has only the later time at which the trial was finished again after a retry."""
+    killed = with_record(audit, "asked", event="unacknowledged", evaluator=1, time=1)
+    assert with_record(killed, "evaluated", evaluator=1, time=4).violations() == []
+    assert "thrown away" in with_record(killed, "evaluated", evaluator=1, time=2).violations()[0]
 
 
 def test_the_audit_notices_a_wrong_vector_and_a_wrong_front(client, name, tmp_path):
