@@ -88,6 +88,6 @@ def test_a_study_with_long_observations_is_listed_shown_and_plotted(cli, client,
         lambda x: {"curve": [x[0]] * 5000}
     )
     status = cli("status", name, "--json").data
-    assert status.pop("fit")["observations"] > 256 and status in cli("list", "--json").data
+    assert status in cli("list", "--json").data
     assert "misfit" in cli("status", name).out
     assert cli("plot", name, "-o", "fit.html").status == 0

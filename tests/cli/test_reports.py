@@ -11,10 +11,14 @@ def test_status_shows_a_fits_errors_and_correlations(cli, client, name):
     line, covariance = np.polyfit(at, observed, 1, cov=True)
     bounds = {"slope": (0, 3), "offset": (-20, 20), "unit": (1, 1)}
     study = client.create_study(name, bounds, budget=5, outputs={"y": Output(fit=observed)})
-    assert "fit" not in cli("status", name, "--json").data
+    assert "fit" not in cli("status", name, "--json", "--reports").data
     points = np.column_stack([np.vstack([line, line + OFFSETS]), np.ones(25)])
     study.add(points, {"y": points[:, :1] * at + points[:, 1:2]})
-    fit, errors = cli("status", name, "--json").data["fit"], np.sqrt(np.diag(covariance))
+    assert "fit" not in cli("status", name, "--json").data
+    fit, errors = (
+        cli("status", name, "--json", "--reports").data["fit"],
+        np.sqrt(np.diag(covariance)),
+    )
     assert list(fit["standard_errors"].values()) == pytest.approx(errors, rel=1e-3)
     expected = covariance[0, 1] / errors.prod()
     assert fit["correlations"]["slope"]["offset"] == pytest.approx(expected, abs=1e-4)
@@ -41,6 +45,6 @@ def test_status_shows_what_binds_and_the_gains_or_why_not(cli, client, name):
         "relaxing a limit by 1% would improve mass by about",
         "  area  >= 3.96  0.04",
     ]
-    limits = cli("status", name, "--json").data["limits"]
+    limits = cli("status", name, "--json", "--reports").data["limits"]
     assert limits["gains"][0]["multiplier"] == pytest.approx(1, rel=1e-3)
     assert limits["rules"] == [{"rule": "b <= 5 * a", "margin": 0.2, "binds": False}]

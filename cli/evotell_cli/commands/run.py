@@ -109,7 +109,8 @@ def _evaluate(
     finally:
         run_log.rescue(runner.loop.unsafe, arguments.file, address_flags(arguments))
     status = study.status()
-    _summarize(study, status, Reports.read(study, status), runner.keeper.folders, arguments)
+    reports = Reports() if arguments.json else Reports.read(study, status)
+    _summarize(study, status, reports, runner.keeper.folders, arguments)
     if status.failed and not (status.best or (status.front and status.front.size)):
         say(f"To evaluate the failed trials again: {_retry_command(arguments)}")
     return exits.OK
@@ -140,7 +141,7 @@ def _summarize(
     arguments: argparse.Namespace,
 ) -> None:
     if arguments.json:
-        print(json.dumps(status_data(study, status) | reports.data()), flush=True)
+        print(json.dumps(status_data(study, status)), flush=True)
         return
     lines = result_lines(study, status, listed=True) + reports.lines(study)
     print(headline(study, status), *lines, sep="\n", flush=True)

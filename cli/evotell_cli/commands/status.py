@@ -18,6 +18,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_study_arguments(parser)
     parser.add_argument("--watch", action="store_true", help="follow the study until it ends")
     add_json_flag(parser, "the status")
+    parser.add_argument(
+        "--reports", action="store_true", help="with --json, add the reports on limits and a fit"
+    )
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -25,7 +28,8 @@ def run(arguments: argparse.Namespace) -> None:
 
     def show(study: Study, status: Status, last: bool) -> None:
         # They read the history, which is too much to do every second.
-        reports = Reports.read(study, status) if last else Reports()
+        wanted = last and (arguments.reports or not arguments.json)
+        reports = Reports.read(study, status) if wanted else Reports()
         if arguments.json:
             screen.show([json.dumps(status_data(study, status) | reports.data())], last)
         else:
