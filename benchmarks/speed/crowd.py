@@ -1,6 +1,7 @@
 """Ten thousand evaluators with evaluations of a minute, on `auto` with every default.
 
-Each is a task that asks, sleeps and tells. They start over the first minute, like queued jobs.
+Each is a task that makes the calls of `optimize`: one Ask that carries the last result. They use
+the bare stub, since real evaluators would not share this machine. They start over the first minute.
 """
 
 import asyncio
@@ -9,61 +10,91 @@ import time
 from collections.abc import Iterator
 from contextlib import AsyncExitStack
 
+import grpc
 import numpy as np
+import uvloop
 
-import evotell
 from benchmarks.speed import rig
 from benchmarks.speed.rig import Row, Turn, at_least
-from evotell.aio.client import AsyncStudy
+from evotell.rpc.leases import LEASE_SECONDS
+from evotell_proto import evotell_pb2 as pb
+from evotell_proto.evotell_pb2_grpc import StudyServiceStub
+from evotell_proto.limits import PROTOCOL
 
 EVALUATORS = 10_000
-CLIENTS = 100
+CONNECTIONS = 100
 MEAN_SECONDS = 60.0
-RUN_SECONDS = 240.0
-BUDGET = 100_000  # of all studies together, of which the run uses half
+RUN_SECONDS = 180.0
+BUDGET = 100_000  # of all studies together
+# The studies, and whether leases are renewed, as by `optimize`, or long, as for a batch job.
+CASES = ((1, True), (1000, True), (1000, False))
 
 
 def measure() -> Iterator[Row]:
-    for studies in 1, 1000:
-        with rig.stack("always") as stack:
-            budget = BUDGET // studies
-            names = [stack.study(budget=budget, algorithm="auto").name for _ in range(studies)]
-            before = sum(stack.cpu().values())
-            turns = asyncio.run(_crowd(stack.service.address, names))
-            cores = (sum(stack.cpu().values()) - before) / RUN_SECONDS
-        busy, total = rig.busy_seconds(turns)
-        waits = [turn.started - turn.asked for some in turns for turn in some]
-        facts = (
-            f"{len(waits):,} trials; 99% of Asks within {np.percentile(waits, 99):.2f} s; "
-            f"the server used {cores:.2f} cores"
-        )
-        what = f"{EVALUATORS:,} evaluators on {studies:,} {'study' if studies == 1 else 'studies'}"
-        yield at_least(f"{what}, share of time busy", facts, busy / total, 0.99)
+    return (_measured(*case) for case in CASES)
 
 
-async def _crowd(address: str, names: list[str]) -> list[list[Turn]]:
+def _measured(studies: int, renew: bool) -> Row:
+    with rig.stack("always") as stack:
+        budget = BUDGET // studies
+        names = [stack.study(budget=budget, algorithm="auto").name for _ in range(studies)]
+        before, started = sum(stack.cpu().values()), time.monotonic()
+        turns = uvloop.run(_crowd(stack.service.address, names, renew))
+        cores = (sum(stack.cpu().values()) - before) / (time.monotonic() - started)
+    busy, total = rig.busy_seconds(turns)
+    waits = [turn.started - turn.asked for some in turns for turn in some]
+    facts = (
+        f"{len(waits):,} trials; 99% of Asks within {np.percentile(waits, 99):.2f} s; "
+        f"the server used {cores:.2f} cores"
+    )
+    what = f"{studies:,} {'study' if studies == 1 else 'studies'}"
+    what += ", with renewed leases" if renew else ", with long leases"
+    return at_least(f"share of time busy, on {what}", facts, busy / total, 0.99)
+
+
+async def _crowd(address: str, names: list[str], renew: bool) -> list[list[Turn]]:
     async with AsyncExitStack() as opened:
-        seats: list[AsyncStudy] = []
-        for first in range(0, EVALUATORS, EVALUATORS // CLIENTS):
-            # Without retries, any error ends the benchmark.
-            client = await opened.enter_async_context(evotell.AsyncClient(address, retry_for=0))
-            own = [names[(first + i) % len(names)] for i in range(EVALUATORS // CLIENTS)]
-            studies = {name: await client.study(name) for name in set(own)}
-            seats += map(studies.get, own)
+        stubs = []
+        for _ in range(CONNECTIONS):
+            channel = grpc.aio.insecure_channel(address, [("grpc.use_local_subchannel_pool", 1)])
+            stubs.append(StudyServiceStub(await opened.enter_async_context(channel)))
         end = time.monotonic() + RUN_SECONDS
-        return await asyncio.gather(*(_evaluate(*seat, end) for seat in enumerate(seats)))
+        # Nothing is repeated, so any error ends the benchmark.
+        evaluators = (
+            _evaluate(stubs[seed % CONNECTIONS], names[seed % len(names)], seed, end, renew)
+            for seed in range(EVALUATORS)
+        )
+        return await asyncio.gather(*evaluators)
 
 
-async def _evaluate(seed: int, study: AsyncStudy, end: float) -> list[Turn]:
+async def _evaluate(
+    stub: StudyServiceStub, study: str, seed: int, end: float, renew: bool
+) -> list[Turn]:
     rng, turns = np.random.default_rng(seed), []
     await asyncio.sleep(rng.uniform(0, MEAN_SECONDS))
-    asked = time.monotonic()
-    while True:
-        (trial,) = await study.ask()
+    lease, asked = LEASE_SECONDS if renew else 3600, time.monotonic()
+    request = pb.AskRequest(study=study, lease_seconds=lease, protocol=PROTOCOL)
+    request.request_key.id = request.evaluator = f"evaluator-{seed}"
+    while asked < end:
+        trial = await _ask(stub, request)
         started, seconds = time.monotonic(), rng.lognormal(math.log(MEAN_SECONDS) - 0.125, 0.5)
         turns.append(Turn(asked, started, started + seconds))
-        if started + seconds > end:
-            return turns
-        await asyncio.sleep(seconds)
         asked = started + seconds  # so that any delay in this process counts as idle too
-        await study.tell(trial, float(((trial.x - 1) ** 2).sum()))
+        held = pb.RenewLeasesRequest(study=study)
+        held.leases.add(trial_id=trial.id, attempt=trial.attempt)
+        while (left := min(asked, end) - time.monotonic()) > lease / 3:
+            await asyncio.sleep(lease / 3)
+            await stub.RenewLeases(held)
+        await asyncio.sleep(left)
+        value = sum((x - 1) ** 2 for x in trial.x)
+        request.results.add(trial_id=trial.id, attempt=trial.attempt, value=value)
+    return turns
+
+
+async def _ask(stub: StudyServiceStub, request: pb.AskRequest) -> pb.Trial:
+    request.request_key.sequence += 1
+    while not (reply := await stub.Ask(request)).trials:
+        assert reply.availability == pb.AVAILABILITY_TRY_AGAIN
+        del request.results[:]
+    del request.results[:]
+    return reply.trials[0]
