@@ -94,7 +94,8 @@ class Standing:
         verdict = "binds" if margin.binds else "met" if margin.met else "broken"
         gap = abs(margin.value - margin.limit)
         size = proportion(gap / abs(margin.limit)) if margin.limit else number(gap, 3)
-        room = {"binds": "", "met": f"{size} to spare", "broken": f"by {size}"}[verdict]
+        side = "high" if margin.value > margin.limit else "low"
+        room = {"binds": "", "met": f"{size} to spare", "broken": f"{size} too {side}"}[verdict]
         gains = (
             g for g in self._gains if (g.output, g.relation) == (margin.output, margin.relation)
         )

@@ -58,7 +58,7 @@ def test_a_trial_shows_its_limits_attempts_and_failure(service, client, name):
     first, second = study.ask(2)
     study.tell(first, {"mass": 2, "stress": 250, "tip": -1})
     text = words(fetch(f"{url_of(service, name)}/trials/0"))
-    assert "stress ≤ 200 is 250 · by 25% broken tip ≥ -4 is -1 · 75% to spare met" in text
+    assert "stress ≤ 200 is 250 · 25% too high broken tip ≥ -4 is -1 · 75% to spare met" in text
 
     study.fail(second, "no disk", retry=True)
     study.fail(study.ask(), "no mesh")

@@ -116,10 +116,9 @@ def _margins(report: Report) -> Section:
     found, schema = report.standing.restrictions, report.definition.schema
     colors = {"broken": "bad", "binds": "warn", "met": "good"}
     bars = [
-        Bar(one.text, max(-1, min(1, one.margin)), colors[one.verdict], f"{one.verdict} {one.room}")
+        Bar(one.text, max(-1, min(1, one.margin)), colors[one.verdict], one.room or one.verdict)
         for one in found[:_MOST_BARS]
     ]
-    bars = [bar._replace(text=bar.text.removeprefix("met ")) for bar in bars]
     gains = (
         f"{one.text}: {answers.gain_of(one.gain, schema, report.value or 0)}"
         for one in found
