@@ -26,7 +26,9 @@ def create_app(
     async def ready(_: web.Request) -> web.Response:
         if is_ready():
             return web.Response(text="ok\n")
-        return web.Response(status=503, text="not ready: Redis is away, or the service stops\n")
+        return web.Response(
+            status=503, text="not ready: Redis is unavailable, or the service is stopping\n"
+        )
 
     async def metrics(_: web.Request) -> web.Response:
         return web.Response(body=generate_latest(), headers={"Content-Type": CONTENT_TYPE_LATEST})

@@ -1,6 +1,6 @@
 """Write the dashboard's plots of a study to a file.
 
-An HTML file is the study's page as it stands, and works without a network. PNG, SVG and PDF need
+An HTML file is the study's page, and works without a network. PNG, SVG and PDF need
 Matplotlib, which the extra "plot" installs.
 """
 
@@ -32,14 +32,15 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--parameters",
         type=_names,
         metavar="A,B,...",
-        help=f"those to plot (default: the first {MOST_PARAMETERS}, or {_IN_AN_IMAGE} in an image)",
+        help=f"the parameters to plot (default: the first {MOST_PARAMETERS}, or {_IN_AN_IMAGE} "
+        "in an image)",
     )
     add(
         "--plots",
         type=_names,
         default=[],
         metavar="A,B,...",
-        help=f"those that an image has, of {', '.join(PLOTS)} (default: all that apply)",
+        help=f"the plots of an image, from {', '.join(PLOTS)} (default: all that apply)",
     )
     add(
         "--contour",
@@ -47,7 +48,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
         metavar="X,Y",
         help="the contour's two parameters (default: those that matter most)",
     )
-    add("--contour-of", default="", metavar="OUTPUT", help="its output (default: the objective)")
+    add(
+        "--contour-of",
+        default="",
+        metavar="OUTPUT",
+        help="the output of the contour (default: the objective)",
+    )
     add("--linear", action="store_true", help="never put values on a log scale")
     add_study_arguments(parser)
 
