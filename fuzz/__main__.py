@@ -5,8 +5,9 @@ import os
 import subprocess
 import sys
 import tempfile
+import time
 
-from fuzz.targets import NAMES, ROOT
+from fuzz.targets import NAMES, RESTART, ROOT
 
 
 def main() -> int:
@@ -20,11 +21,18 @@ def main() -> int:
 
 
 def _run(name: str, seconds: int) -> int:
+    deadline = time.monotonic() + seconds
+    while (status := _campaign(name, seconds)) == RESTART:
+        seconds = max(0, round(deadline - time.monotonic()))
+    return int(status != 0)
+
+
+def _campaign(name: str, seconds: int) -> int:
     # libFuzzer ends its process without cleaning up, so the folder is removed here.
     with tempfile.TemporaryDirectory(prefix="evotell-fuzz-") as folder:
         command = [sys.executable, "-m", "fuzz.campaign", name, str(seconds), folder]
         environment = {**os.environ, "OPENBLAS_NUM_THREADS": "1"}
-        return int(subprocess.run(command, cwd=ROOT, env=environment).returncode != 0)
+        return subprocess.run(command, cwd=ROOT, env=environment).returncode
 
 
 if __name__ == "__main__":

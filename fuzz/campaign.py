@@ -3,6 +3,7 @@
 import hashlib
 import importlib
 import os
+import resource
 import sys
 import time
 from pathlib import Path
@@ -12,9 +13,10 @@ from typing import NoReturn
 import atheris
 
 from fuzz import confinement, oracle
-from fuzz.targets import ROOT
+from fuzz.targets import RESTART, ROOT
 
 _PACKAGES = ["evotell", "evotell_engine", "evotell_store"]
+_RESTART_KILOBYTES = confinement.MEMORY_BYTES // 2048
 _LONGEST_INPUT = 4096  # unless the target says otherwise
 
 
@@ -43,7 +45,10 @@ class Campaign:
 
         def test(data: bytes) -> None:
             if time.monotonic() - self._began[0] >= seconds:
-                self._finish()
+                self._finish(bool(self._seen))
+            # Instrumented code leaks memory, which would end a long run at the cap.
+            if resource.getrusage(resource.RUSAGE_SELF).ru_maxrss > _RESTART_KILOBYTES:
+                self._finish(RESTART)
             self._test(data)
 
         flags = [
@@ -73,7 +78,7 @@ class Campaign:
         (path := self._home / "dictionary").write_text("".join(f'"{word}"\n' for word in escaped))
         return path
 
-    def _finish(self) -> NoReturn:
+    def _finish(self, status: int) -> NoReturn:
         print(
             f"{self._name}: {len(self._seen)} finds in {self._inputs:,} inputs, "
             f"{self._accepted:,} of them accepted; {time.monotonic() - self._began[0]:.0f} s, "
@@ -81,7 +86,7 @@ class Campaign:
             f"the slowest took {self._slowest:.2f} s",
             flush=True,
         )
-        os._exit(bool(self._seen))
+        os._exit(status)
 
 
 if __name__ == "__main__":
