@@ -5,12 +5,16 @@ BIN := $(VENV)/bin
 # The tests start hundreds of Python processes, which should not each compile the code anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-site check stubs api
+.PHONY: demo test pytest test-site check stubs api
 
 demo: $(VENV)/.installed
 	$(BIN)/evotell demo
 
-test: check
+# The tests often wait, which leaves a core for the checks.
+test: $(VENV)/.installed-dev
+	$(MAKE) --no-print-directory -j 2 check pytest
+
+pytest: $(VENV)/.installed-dev
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile
 
 # Beside a real Traefik, SLURM and Kubernetes API server. CONTRIBUTING.md says how to get them.
