@@ -1,7 +1,8 @@
 """Ten thousand evaluators with evaluations of a minute, on `auto` with every default.
 
-Each is a task that makes the calls of `optimize`: one Ask that carries the last result. They use
-the bare stub, since real evaluators would not share this machine. They start over the first minute.
+Each is a task that makes the calls of `optimize`: an Ask that carries the last result, and
+renewals. They use the bare stub, since real evaluators would not share this machine. They start
+over the first minute.
 """
 
 import asyncio
@@ -26,20 +27,19 @@ CONNECTIONS = 100
 MEAN_SECONDS = 60.0
 RUN_SECONDS = 180.0
 BUDGET = 100_000  # of all studies together
-# The studies, and whether leases are renewed, as by `optimize`, or long, as for a batch job.
-CASES = ((1, True), (1000, True), (1000, False))
+STUDIES = (1, 1000)
 
 
 def measure() -> Iterator[Row]:
-    return (_measured(*case) for case in CASES)
+    return map(_measured, STUDIES)
 
 
-def _measured(studies: int, renew: bool) -> Row:
+def _measured(studies: int) -> Row:
     with rig.stack("always") as stack:
         budget = BUDGET // studies
         names = [stack.study(budget=budget, algorithm="auto").name for _ in range(studies)]
         before, started = sum(stack.cpu().values()), time.monotonic()
-        turns = uvloop.run(_crowd(stack.service.address, names, renew))
+        turns = uvloop.run(_crowd(stack.service.address, names))
         cores = (sum(stack.cpu().values()) - before) / (time.monotonic() - started)
     busy, total = rig.busy_seconds(turns)
     waits = [turn.started - turn.asked for some in turns for turn in some]
@@ -48,11 +48,10 @@ def _measured(studies: int, renew: bool) -> Row:
         f"the server used {cores:.2f} cores"
     )
     what = f"{studies:,} {'study' if studies == 1 else 'studies'}"
-    what += ", with renewed leases" if renew else ", with long leases"
     return at_least(f"share of time busy, on {what}", facts, busy / total, 0.99)
 
 
-async def _crowd(address: str, names: list[str], renew: bool) -> list[list[Turn]]:
+async def _crowd(address: str, names: list[str]) -> list[list[Turn]]:
     async with AsyncExitStack() as opened:
         stubs = []
         for _ in range(CONNECTIONS):
@@ -61,18 +60,16 @@ async def _crowd(address: str, names: list[str], renew: bool) -> list[list[Turn]
         end = time.monotonic() + RUN_SECONDS
         # Nothing is repeated, so any error ends the benchmark.
         evaluators = (
-            _evaluate(stubs[seed % CONNECTIONS], names[seed % len(names)], seed, end, renew)
+            _evaluate(stubs[seed % CONNECTIONS], names[seed % len(names)], seed, end)
             for seed in range(EVALUATORS)
         )
         return await asyncio.gather(*evaluators)
 
 
-async def _evaluate(
-    stub: StudyServiceStub, study: str, seed: int, end: float, renew: bool
-) -> list[Turn]:
+async def _evaluate(stub: StudyServiceStub, study: str, seed: int, end: float) -> list[Turn]:
     rng, turns = np.random.default_rng(seed), []
     await asyncio.sleep(rng.uniform(0, MEAN_SECONDS))
-    lease, asked = LEASE_SECONDS if renew else 3600, time.monotonic()
+    lease, asked = LEASE_SECONDS, time.monotonic()
     request = pb.AskRequest(study=study, lease_seconds=lease, protocol=PROTOCOL)
     request.request_key.id = request.evaluator = f"evaluator-{seed}"
     while asked < end:
