@@ -113,10 +113,11 @@ def _terms(points: Floats, weights: Floats, count: int) -> Floats:
 
 def _least_squares(terms: Floats, targets: Floats) -> Floats | None:
     """By the normal equations, which are accurate enough on whitened points and much faster."""
-    from scipy.linalg import blas, lapack
-
-    # The transpose has the layout that BLAS need not copy. Only the lower triangle is computed.
-    gram = blas.dsyrk(1.0, terms.T, trans=1, lower=1)
+    # Not SciPy's Cholesky: its BLAS has threads of its own, which would compete with NumPy's.
+    gram = terms @ terms.T
     np.fill_diagonal(gram, gram.diagonal() * (1 + 1e-10))
-    _, solution, singular = lapack.dposv(gram, terms @ targets, lower=1, overwrite_a=1)
-    return None if singular or not np.isfinite(solution).all() else solution
+    try:
+        solution = np.asarray(np.linalg.solve(gram.T, terms @ targets), np.float64)
+    except np.linalg.LinAlgError:
+        return None
+    return solution if np.isfinite(solution).all() else None
